@@ -10,13 +10,14 @@ import numpy as np
 
 from weldfem import parallel
 from weldfem.assess import fen
-from weldfem.assess.code_checks import ACCEPTABLE, make_checks, worst
+from weldfem.assess.code_checks import make_checks
 from weldfem.assess.code_data import CodeData
 from weldfem.assess.from_service import check_cuts, places_on_cuts, service_step
 from weldfem.assess.from_table import places_in_table
 from weldfem.assess.pairing import Pairs, States
 from weldfem.assess.places import ENDS, Place
 from weldfem.assess.residual import study_residual_stress
+from weldfem.assess.verdict import ACCEPTABLE, worst
 from weldfem.case.case import Case
 from weldfem.case.fatigue import AsmeFatigue
 from weldfem.errors import InputError, suggest

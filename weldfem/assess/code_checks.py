@@ -1,6 +1,6 @@
 """The rules of NB-3200 that a usage factor rests on, and the verdict that they give."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,13 +8,12 @@ import numpy as np
 
 from weldfem.assess.code_data import ROOM_TEMPERATURE, at_worst
 from weldfem.assess.pairing import Pairs, States
+from weldfem.assess.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 from weldfem.case.fatigue import CODE_CURVES
 from weldfem.records import Array
 
 # "exceeded" is the 3 Sm limit passed by way of NB-3228.5, whose conditions are then checks of their own.
 type Status = Literal["passed", "exceeded", "failed", "out of range", "not made"]
-
-ACCEPTABLE, NOT_ESTABLISHED, NOT_ACCEPTABLE = VERDICTS = ("acceptable", "not established", "not acceptable")
 
 
 @dataclass(frozen=True)
@@ -30,10 +29,6 @@ class Check:
         return {"failed": NOT_ACCEPTABLE, "passed": ACCEPTABLE, "exceeded": ACCEPTABLE}.get(
             self.status, NOT_ESTABLISHED
         )
-
-
-def worst(verdicts: Sequence[str]) -> str:
-    return max(verdicts, key=VERDICTS.index)
 
 
 def limited(rule: str, value: float, limit: float, beyond: Status = "failed", remark: str = "") -> Check:

@@ -9,13 +9,14 @@ import numpy as np
 
 from weldfem.assess import fen, point_checks
 from weldfem.assess.asme_fatigue import listed_pairs
-from weldfem.assess.code_checks import ACCEPTABLE, limited, worst
+from weldfem.assess.code_checks import limited
 from weldfem.assess.code_data import CodeData
 from weldfem.assess.extremes import widest_pair
 from weldfem.assess.pairing import Pairs, States
 from weldfem.assess.point_checks import named
 from weldfem.assess.point_search import Search
 from weldfem.assess.residual import modified_goodman
+from weldfem.assess.verdict import ACCEPTABLE, worst
 from weldfem.case.case import Case
 from weldfem.case.fatigue import AsmeFatigue
 from weldfem.case.local_fatigue import LocalFatigue

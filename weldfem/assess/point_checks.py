@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weldfem.assess.code_checks import VERDICTS, Check, curve_range, limited
+from weldfem.assess.code_checks import Check, curve_range, limited
 from weldfem.assess.extremes import widest_pair
 from weldfem.assess.point_search import Search
+from weldfem.assess.verdict import VERDICTS
 from weldfem.records import Array
 from weldfem.tensors import intensity
 

@@ -111,6 +111,8 @@ class Terminal:
             )
             for reason in assessment["reasons"]:
                 self._print(f"  {reason}")
+            if not_judged := assessment.get("not_judged"):
+                self._print(f"  Not judged: {'; '.join(not_judged)}.")
             if sensitivity:
                 self._spread("  Sensitivity", sensitivity["assessments"][name])
         if sensitivity:
