@@ -13,6 +13,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PrivateAttr,
     ValidationError,
     ValidationInfo,
     ValidatorFunctionWrapHandler,
@@ -20,6 +21,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
+from weldfem.case.written import Written
 from weldfem.errors import Mistakes, nearest, suggest
 
 type Keys = tuple[int | str, ...]
@@ -118,12 +120,13 @@ class Stated(BaseModel, metaclass=_RefusesPlainly):
     """Something that the user states, in a case file or in Python."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
+    _written: Written = PrivateAttr(default_factory=lambda: Written({}))
 
     @model_validator(mode="wrap")
     @classmethod
     def _in_plain_words(cls, given: Any, validate: ValidatorFunctionWrapHandler) -> Self:
         try:
-            return validate(given)
+            part: Self = validate(given)
         except ValidationError as error:
             keys, found = list(cls.model_fields), error.errors()
             unknown = [fault["loc"] for fault in found if fault["type"] == "extra_forbidden"]
@@ -143,6 +146,14 @@ class Stated(BaseModel, metaclass=_RefusesPlainly):
                 if not (fault["type"] == "missing" and fault["loc"][-1] in meant.values())  # it is only misspelt
             ]
             raise ValidationError.from_exception_data(cls.__name__, faults) from None
+        if isinstance(given, Mapping):
+            part._written = Written(given)
+        return part
+
+
+def is_bare(part: Stated, key: str, at: int | None = None) -> bool:
+    """Whether the key was given, and without a unit. `at` is an item of a list, or a column of rows."""
+    return key in part.model_fields_set and getattr(part, key) is not None and not part._written.has_unit(key, at)
 
 
 def existing_file(given: str | PathLike[str], info: ValidationInfo) -> Path:

@@ -1,15 +1,27 @@
 """The ASME fatigue assessment as the user states it."""
 
+import math
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
-from weldfem.case.base import Name, OptionalNames, Stated, Switch, repeated
+from weldfem.case.base import Name, OptionalNames, Stated, Switch, is_bare, repeated
 from weldfem.case.loads import Direction
 from weldfem.case.material import Family, Modulus, Strength
-from weldfem.case.units import CYCLES, MODULUS, STRESS, Measure, Rows, Stress, constant, positive, rows
+from weldfem.case.units import (
+    CYCLES,
+    MODULUS,
+    SOFTEST_STRUCTURAL_METAL,
+    STRESS,
+    Measure,
+    Rows,
+    Stress,
+    constant,
+    positive,
+    rows,
+)
 from weldfem.case.workbooks import table_file
 from weldfem.errors import suggest
 
@@ -112,4 +124,16 @@ class AsmeFatigue(Stated):
             raise ValueError("wetted names the places that take Fen. Add water, or remove it")
         if (self.m is None) != (self.n is None):
             raise ValueError("Ke needs both m and n. Give both or neither")
+        return self
+
+    @model_validator(mode="after")
+    def _curve_modulus_is_in_mpa(self) -> Self:
+        """It scales every alternating stress. Beside a young_modulus in the same wrong unit, the ratio still holds."""
+        modulus, own = self.curve_modulus or 0, self.young_modulus or math.inf
+        softest = min(SOFTEST_STRUCTURAL_METAL, 0.5 * (own[0][1] if isinstance(own, tuple) else own))
+        if is_bare(self, "curve_modulus") and modulus < softest:
+            raise ValueError(
+                f"curve_modulus: {modulus:g} is read as MPa, too soft for a metal, and would shrink every stress. "
+                f'Write it with its unit, as in "{modulus:g} {"GPa" if modulus < 1000 else "ksi"}"'
+            )
         return self

@@ -10,6 +10,7 @@ from pydantic import ValidationInfo
 from weldfem.case.tables import read_table
 from weldfem.case.units import MODULUS, SOFTEST_METAL, STRENGTH, TEMPERATURE, Measure, Rows, positive
 from weldfem.case.workbooks import table_file
+from weldfem.case.written import ColumnWithUnit, RowsFromTable
 
 MEASURES = {
     "young_modulus": MODULUS,
@@ -57,9 +58,11 @@ def _read(given: Any, wanted: tuple[str, ...], info: ValidationInfo) -> dict[str
     if table.doubt:
         raise ValueError(table.doubt)
     table.check_rising("temperature")
-    temperatures, found = table.columns["temperature"], {}
+    temperatures, found = table.columns["temperature"], dict[str, tuple[Rows, str]]()
     for key in MEASURES.keys() & table.columns.keys():
-        if rows := tuple(row for row in zip(temperatures, table.columns[key], strict=True) if row[1] is not None):
+        values = table.columns[key]
+        if rows := RowsFromTable(row for row in zip(temperatures, values, strict=True) if row[1] is not None):
+            rows.have_units = isinstance(temperatures, ColumnWithUnit), isinstance(values, ColumnWithUnit)
             found[key] = rows, table.source
     if not found or not found.keys() >= set(wanted):
         raise ValueError(f"{table.source} gives no {wanted[0] if wanted else 'property'}. Fill in its column")

@@ -14,6 +14,7 @@ from weldfem.case.headings import Known, heading, unit_in_title, units_in
 from weldfem.case.text import decoded
 from weldfem.case.units import Measure
 from weldfem.case.workbooks import read_grid
+from weldfem.case.written import ColumnWithUnit
 from weldfem.errors import suggest
 
 # Only these go unread: any other unknown column may be a misspelt stress, which would count as zero.
@@ -105,7 +106,9 @@ def _table(grid: Grid, known: Known, required: Collection[str], gapped: Collecti
             if isinstance(error, CellError):
                 line = lines[given[error.index] if given else error.index]
             raise ValueError(f"{source}, line {line}, column {name}: {error}") from None
-    bare = [name for name, column in cells.items() if not units[name] and _is_bare(column) and any(found[name])]
+        if measure and (units[name] or not _is_bare(column)):
+            found[name] = ColumnWithUnit(found[name])
+    bare = [name for name, column in found.items() if not isinstance(column, ColumnWithUnit) and any(column)]
     return Table(found, lines, source, _unlike(bare, units, known, source))
 
 

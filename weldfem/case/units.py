@@ -17,6 +17,7 @@ from weldfem.case.spelling import LONGEST_UNIT, spellings
 ABSOLUTE_ZERO = -273.15
 STEFAN_BOLTZMANN = 5.670374419e-11  # mW/(mm² K⁴)
 SOFTEST_METAL = 1000  # MPa. A lower modulus was meant in GPa
+SOFTEST_STRUCTURAL_METAL = 40_000  # MPa. In ksi, every steel's modulus is lower
 
 type Rows = tuple[tuple[float, float], ...]
 type NumberOrRows = float | Rows

@@ -55,6 +55,7 @@ def _finer_mesh(case: Case, nodes: int, most_unknowns: int) -> Variant:
         if keys and unknowns * factor**geometry.dimension <= most_unknowns:
             with suppress(InputError):  # a key is at its limit
                 finer = type(geometry)(**{key: getattr(geometry, key) for key in geometry.model_fields_set} | keys)
+                finer._written = geometry._written
                 stated = ", ".join(f"{key} = {value:g}" for key, value in keys.items())
                 less = "" if factor == 2 else ", since twice as fine would be too much"
                 return Variant(MADE, stated + less, case.model_copy(update={"geometry": finer}))
