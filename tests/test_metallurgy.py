@@ -162,6 +162,15 @@ def test_leaving_a_formulas_range_is_said():
 
 
 @pytest.mark.parametrize(
+    ("peaks", "words"), [((400,), "stays as delivered"), ((1350, 750), "Maynier's tempering holds to 700")]
+)
+def test_cycles_that_the_formulas_do_not_follow_are_out_of_range(peaks, words):
+    found = assess(cycles=[{"peak_temperature": peak, "t85": 12} for peak in peaks])
+    assert found["verdict"] == "out of range" and words in " ".join(found["reasons"])
+    assert "hardness against a limit" in found["not_judged"]
+
+
+@pytest.mark.parametrize(
     ("keys", "message"),
     [
         ({"composition": {"C": 0.002, "Mn": 0.014}}, "fractions.*C = 0.2, Mn = 1.4"),

@@ -74,7 +74,25 @@ def test_outside_the_range_there_is_a_warning_and_the_safe_load_is_that_of_a_wea
     assert (short["verdict"], checked["verdict"], checked["warnings"]) == ("out of range", "in range", [])
     assert "c/w is 0.225" in short["warnings"][0]
     assert short["safe_limit_load"] == checked["safe_limit_load"]
-    assert assess(weld_yield_strength=100)["safe_limit_load"] == pytest.approx(100 * 100 * 10)
+    assert assess(weld_yield_strength=100, weld_width=50)["safe_limit_load"] == pytest.approx(100 * 100 * 10)
+
+
+@pytest.mark.parametrize(
+    ("stated", "weaker"),
+    [({"weld_yield_strength": 100}, {"base_yield_strength": 200}),
+     ({"weld_yield_strength": 410, "weld_width": 2, "thickness": 100}, {"weld_yield_strength": 400})],
+)  # fmt: skip
+def test_a_metal_too_strong_for_the_formulas_counts_as_a_weaker_one(stated, weaker):
+    assert assess(**stated)["safe_limit_load"] == assess(**stated | weaker)["safe_limit_load"]
+
+
+def test_a_surface_crack_has_the_load_at_which_its_ligament_yields():
+    found = assess(weld_yield_strength=300, crack_depth=6)
+    assert found["local_limit_load"] == pytest.approx(300 * (1 - 0.6 / (1 + 10 / 50)) * 2000)
+
+
+def test_next_to_no_crack_is_out_of_range():
+    assert assess(weld_yield_strength=400, model="plane_stress", crack_length=0.1)["verdict"] == "out of range"
 
 
 @pytest.mark.parametrize(

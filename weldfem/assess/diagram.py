@@ -9,6 +9,7 @@ import numpy as np
 from weldfem.records import Array
 
 LARGEST_CHI = 4  # of the formula for V
+STRONGEST_WITH_PLATEAU = 1000  # MPa, where the estimate of the Lüders strain reaches 0
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,11 @@ def option_2(base: Tensile, weld: Tensile, weld_share: float) -> Diagram:
     return Diagram(
         lambda lr: 1 / math.sqrt(j_ratio(curve, modulus, lr, strength)), min(flow, float(curve[-1, 1])) / strength
     )
+
+
+def peak_of_interaction(chi: float) -> float:
+    """The Lr at which V is greatest. Beyond it, yielding relaxes the secondary stress."""
+    return (2.1 - 0.02 * chi) / (2.2 + 0.04 * chi)
 
 
 def interaction(chi: float, lr: float) -> float:

@@ -1,16 +1,19 @@
 """The failure assessment: a verdict on a cracked weld from its diagram, with the margins on load and crack size."""
 
-import math
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from weldfem.assess import limit_loads, secondary_stress
-from weldfem.assess.flaw import COLLAPSE, Flaw, Point
-from weldfem.assess.margins import Margin, load_margin, size_margin
-from weldfem.assess.plate import Plate, plate_of
+from weldfem.assess import flaw_verdict, limit_loads, secondary_stress
+from weldfem.assess.diagram import peak_of_interaction
+from weldfem.assess.flaw import Flaw, Point
+from weldfem.assess.flaw_readings import SCREENS, Reading, collapse_modes, readings
+from weldfem.assess.flaw_verdict import rounded_down
+from weldfem.assess.margins import Margin, size_margin
+from weldfem.assess.plate import Plate, beyond_tables, plate_of, temperature_of
 from weldfem.assess.tensile import crack_tip_modulus, tensile_of
+from weldfem.assess.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 from weldfem.case.case import Case
 from weldfem.case.failure import FailureAssessment
 from weldfem.errors import InputError
@@ -37,19 +40,25 @@ def run(
     plate = plate_of(assessment, case, metals)
     base, weld = (tensile_of(part, plate, assessment, case, metals) for part in ("base", "weld"))
     stress, residual = _membrane_stress(assessment, plate), secondary_stress.profile_of(assessment, plate, solution)
-    flaw = Flaw(plate, base, weld, assessment.toughness, stress, residual, assessment.option, assessment.yield_plateau)
-    point, outside, load, size = flaw.worst(), flaw.outside(), load_margin(flaw), size_margin(flaw)
-    assert load.value is not None
+    whole = Flaw(plate, base, weld, assessment.toughness, stress, residual, assessment.option, assessment.yield_plateau)
+    governing, found = readings(whole)
+    flaw, load, point = governing.flaw, governing.load, governing.flaw.worst()
+    # Another mode of collapse may take over as the crack grows.
+    sizes = {mode.ligament_metal: size_margin(mode) for mode in collapse_modes(whole)}
+    size = min(sizes.values(), key=lambda margin: np.inf if margin.value is None else margin.value)
     critical = _critical_crack(flaw, size)
-    doubts = outside + ([] if point.failure else _failures_on_the_way(flaw, load, size))
-    _tell(assessment, flaw, critical, notes)
+    failures = flaw_verdict.failures(governing)
+    doubts = flaw_verdict.outside(flaw) + beyond_tables(assessment, case, metals) + flaw_verdict.lacks_substance(flaw)
+    if not failures:
+        doubts += flaw_verdict.doubts_of_a_pass(flaw, found, size)
+    _tell(assessment, governing, critical, notes)
     # K² / E′ in N/mm, which is kJ/m²
     elastic_j = 1000 * (point.kr * flaw.toughness) ** 2 / crack_tip_modulus(plate, weld, assessment, case, metals)
     return {
-        "verdict": "not acceptable" if point.failure else "not established" if doubts else "acceptable",
-        "summary": f"Lr = {point.lr:.3g} and Kr = {point.kr:.3g}; reserve factor {_rounded_down(load.value)} on load; "
-        + critical["summary"],
-        "reasons": _why_it_fails(flaw, point, load) + doubts,
+        "verdict": NOT_ACCEPTABLE if failures else NOT_ESTABLISHED if doubts else ACCEPTABLE,
+        "summary": f"{_summary(governing, found)}; {critical['summary']}",
+        "reasons": failures + doubts,
+        "not_judged": flaw_verdict.not_judged(flaw, temperature_of(assessment, case)),
         "option": assessment.option,
         **_at_site(point),
         "site": point.site,
@@ -61,12 +70,14 @@ def run(
         "load_limited_by": load.failure,
         "critical_crack_size": size.value,
         "critical_crack": critical,
+        "collapse": "local" if flaw.ligament_metal else "global",
+        "readings": {name: _reading(reading) for name, reading in found.items()},
         "sites": {one.site.replace(" ", "_"): _at_site(one) for one in flaw.points()},
         "toughness": flaw.toughness,
         "force": stress * flaw.gross_area,
         "membrane_stress": stress,
         "limit_load": flaw.limit.load,
-        "safe_limit_load": flaw.safe_load,
+        "safe_limit_load": whole.safe_load,
         "mismatch": plate.mismatch,
         "ratio": flaw.limit.ratio,
         "weld_share": flaw.weld_share,
@@ -80,7 +91,11 @@ def run(
             "position": residual.knots.tolist(),
             "stress": residual.values.tolist(),
         },
-        "curves": {"diagram": _boundary(flaw), "load": _locus(load), "crack_growth": _locus(size)},
+        "curves": {
+            "diagram": _boundary(flaw),
+            "load": _locus(load),
+            "crack_growth": _locus(sizes[flaw.ligament_metal]),
+        },
     }
 
 
@@ -92,10 +107,28 @@ def _at_site(point: Point) -> dict[str, float]:
     return {"kr": point.kr, "primary_k": point.primary_k, "secondary_k": point.secondary_k, "v": point.v}
 
 
-def _rounded_down(value: float) -> str:
-    """To three figures, so that a reserve factor of 0.9996 does not read as 1."""
-    unit = 10.0 ** (math.floor(math.log10(value)) - 2) if value else 1
-    return f"{math.floor(value / unit) * unit:g}"
+def _reading(reading: Reading) -> dict[str, Any]:
+    flaw, point = reading.flaw, reading.flaw.worst()
+    return {
+        "lr": point.lr,
+        "lr_max": flaw.diagram.lr_max,
+        "kr": point.kr,
+        "allowed_kr": point.allowed_kr,
+        "reserve_factor": reading.reserve_factor,
+        "limit_load": flaw.safe_load,
+        "metal": flaw.ligament_metal or "equivalent",
+    }
+
+
+def _summary(governing: Reading, found: dict[str, Reading]) -> str:
+    point, reserve = governing.flaw.worst(), rounded_down(governing.reserve_factor)
+    lr = f"{point.lr:.3g}"
+    if "local" in found:
+        own, other = ("local", "global") if governing.flaw.ligament_metal else ("global", "local")
+        lr += f" ({own}; {found[other].flaw.lr:.3g} {other})"
+    screened = min(found[name].reserve_factor for name in ("global", *SCREENS) if name in found)
+    lower = f" ({rounded_down(screened)} on the harshest reading)" if screened < 0.99 * governing.reserve_factor else ""
+    return f"Lr = {lr} and Kr = {point.kr:.3g}; reserve factor {reserve} on load{lower}"
 
 
 def _critical_crack(flaw: Flaw, size: Margin) -> dict[str, Any]:
@@ -105,10 +138,10 @@ def _critical_crack(flaw: Flaw, size: Margin) -> dict[str, Any]:
     elif size.value is None:
         is_profile_end = size.searched_to == flaw.residual.knots[-1] * (2 if flaw.plate.is_cracked_through else 1)
         limited_by = "the end of the residual stress profile" if is_profile_end else "the range of the solution for K"
-        summary = f"no {name} up to {_rounded_down(size.searched_to)} mm fails"
+        summary = f"no {name} up to {rounded_down(size.searched_to)} mm fails"
     else:
-        summary = f"critical {name} {_rounded_down(size.value)} mm"
-    if size.value != 0 and (outside := flaw.resized(size.value or size.searched_to).outside()):
+        summary = f"critical {name} {rounded_down(size.value)} mm"
+    if size.value != 0 and (outside := flaw_verdict.outside(flaw.resized(size.value or size.searched_to))):
         summary += " (outside the checked range)"
     return {
         "dimension": flaw.size_key,
@@ -119,28 +152,8 @@ def _critical_crack(flaw: Flaw, size: Margin) -> dict[str, Any]:
     }
 
 
-def _why_it_fails(flaw: Flaw, point: Point, load: Margin) -> list[str]:
-    if point.failure is None:
-        return []
-    if point.failure == COLLAPSE:
-        reason = f"plastic collapse: Lr = {point.lr:.4g} reaches the cut-off of {flaw.diagram.lr_max:.4g}"
-    else:
-        reason = f"fracture at the {point.site}: Kr = {point.kr:.4g} exceeds the {point.allowed_kr:.4g} allowed"
-    return [reason, *(["the residual stress alone exceeds the toughness"] if load.value == 0 else [])]
-
-
-def _failures_on_the_way(flaw: Flaw, load: Margin, size: Margin) -> list[str]:
-    """A point inside the diagram proves little if a lesser load, or a crack measured too large, lies outside."""
-    reasons = []
-    if load.value is not None and load.value < 1:
-        reasons.append(f"the stated load passes, but {_rounded_down(load.value)} times that load fails")
-    if size.value is not None and size.value < flaw.size:
-        reasons.append(f"the stated crack passes, but a smaller one fails, from {_rounded_down(size.value)} mm")
-    return reasons
-
-
-def _tell(assessment: FailureAssessment, flaw: Flaw, critical: dict[str, Any], notes: Notes) -> None:
-    key = f"Assessment {assessment.name}"
+def _tell(assessment: FailureAssessment, governing: Reading, critical: dict[str, Any], notes: Notes) -> None:
+    key, flaw = f"Assessment {assessment.name}", governing.flaw
     notes.assume(
         "A failure assessment is for a long flat plate in tension, with the crack on the weld's centre line. "
         "It applies no safety factor, and allows for no bending, misalignment, tearing or growth in service."
@@ -150,15 +163,25 @@ def _tell(assessment: FailureAssessment, flaw: Flaw, critical: dict[str, Any], n
         notes.assume(f"{key}: yield_plateau is not stated, so the diagram is the lower of those with and without one.")
     if not flaw.plate.is_cracked_through:
         notes.assume(
-            "A surface crack has the K of one that runs across the whole width, which is high for a short one. "
-            "Its Lr is that of the whole section: yielding of the ligament under the crack alone is not a failure."
+            "A surface crack has the K of one that runs across the whole width, which is high for a short one, and "
+            "yielding of its ligament counts as collapse. So the through crack that it would become may fare better."
         )
     for reason in limit_loads.outside(flaw.plate):
-        notes.warn(f"{key}: {reason}. Lr rests on a lower bound instead, and may be well on the safe side.")
+        notes.assume(f"{key}: {reason}. The global Lr rests on a lower bound instead, which is on the safe side.")
     if any(point.secondary_k < 0 for point in flaw.points()):
-        notes.warn(f"{key}: compressive residual stress lowers Kr. Make sure that it lasts in service.")
+        notes.assume(f"{key}: compressive residual stress lowers Kr. The verdict also asks for a pass without it.")
+    highest_lr = flaw.lr * max(governing.reserve_factor, 1)
+    if any(point.chi > 0 and highest_lr > peak_of_interaction(point.chi) for point in flaw.points()):
+        notes.assume(f"{key}: yielding relaxes the residual stress near Lr = 1, so a weaker metal can have a lower Kr.")
+    if highest_lr > 1 and not flaw.ligament_metal and flaw.base != flaw.weld:
+        notes.assume(
+            f"{key}: the reserve counts on both metals hardening beyond Lr = 1. A lower yield strength there spreads "
+            "the strain, and can raise the reserve by a few per cent."
+        )
+    if np.ptp(flaw.residual.values) > 0:
+        notes.assume(f"{key}: where the residual stress falls along the crack's path, a larger crack can fare better.")
     for reason in critical["outside"]:
-        notes.warn(f"{key}: the critical crack size is not established, because at that size {reason}.")
+        notes.assume(f"{key}: the critical crack size is not established, because at that size {reason}.")
 
 
 def _boundary(flaw: Flaw) -> dict[str, list[float]]:

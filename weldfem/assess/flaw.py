@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 from weldfem.assess import diagram, handbook, stress_intensity
 from weldfem.assess.diagram import Diagram, Tensile
-from weldfem.assess.limit_loads import Estimate, estimate, safe_load
+from weldfem.assess.limit_loads import Estimate, estimate, local_load, safe_load
 from weldfem.assess.plate import Plate
 from weldfem.assess.stress_intensity import Site
 from weldfem.materials.table import Table
@@ -30,6 +31,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Flaw:
+    """Lr is that of the whole section or, with `ligament_metal`, that of the ligament as if all were of that metal."""
+
     plate: Plate
     base: Tensile
     weld: Tensile
@@ -38,6 +41,8 @@ class Flaw:
     residual: Table
     option: int
     yield_plateau: bool | None
+    ligament_metal: Literal["base", "weld"] | None = None
+    credits_compression: bool = True
 
     @property
     def size_key(self) -> str:
@@ -63,6 +68,9 @@ class Flaw:
 
     @cached_property
     def safe_load(self) -> float:
+        """The limit load behind Lr."""
+        if self.ligament_metal:
+            return local_load(self.plate, getattr(self, self.ligament_metal).yield_strength)
         return safe_load(self.plate)
 
     @cached_property
@@ -80,10 +88,11 @@ class Flaw:
 
     @cached_property
     def diagram(self) -> Diagram:
+        share = float(self.ligament_metal == "weld") if self.ligament_metal else self.weld_share
         if self.option == 1:
-            found = diagram.option_1(self.base, self.weld, self.weld_share, self.yield_plateau)
+            found = diagram.option_1(self.base, self.weld, share, self.yield_plateau)
         else:
-            found = diagram.option_2(self.base, self.weld, self.weld_share)
+            found = diagram.option_2(self.base, self.weld, share)
         # However much the weld hardens, the plate beside it carries no more than its own flow stress.
         constraint = handbook.PLANE_STRAIN if self.plate.model == "plane_strain" else 1
         beside = float(constraint * self.base.flow_stress * self.gross_area / self.safe_load)
@@ -91,7 +100,10 @@ class Flaw:
 
     @cached_property
     def sites(self) -> list[Site]:
-        return stress_intensity.sites(self.plate, self.residual)
+        sites = stress_intensity.sites(self.plate, self.residual)
+        if self.credits_compression:
+            return sites
+        return [replace(site, residual_stress=max(site.residual_stress, 0)) for site in sites]
 
     def points(self, factor: float = 1) -> list[Point]:
         """With the primary load scaled by `factor`, and the secondary stress held."""
@@ -115,4 +127,10 @@ class Flaw:
         reasons = stress_intensity.outside(self.plate)
         if (chi := max(point.chi for point in self.points())) > diagram.LARGEST_CHI:
             reasons.append(f"the secondary stress gives χ = {chi:.3g}, and V holds to {diagram.LARGEST_CHI}")
+        strongest = max(self.base.yield_strength, self.weld.yield_strength)
+        if self.yield_plateau and strongest > diagram.STRONGEST_WITH_PLATEAU:
+            reasons.append(
+                f"a yield strength is {strongest:.4g} MPa, and the estimate of the plateau's length holds to "
+                f"{diagram.STRONGEST_WITH_PLATEAU} MPa"
+            )
         return reasons

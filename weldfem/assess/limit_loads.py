@@ -40,10 +40,25 @@ def estimate(plate: Plate, fit: Fit = FITTED) -> Estimate:
 
 def safe_load(plate: Plate) -> float:
     """A load below the limit load, in the checked range and out of it."""
-    weaker = _weakened_into_range(plate)
-    by_formula = 0 if outside(weaker) else estimate(weaker).load / ALLOWANCE[plate.model]
+    least = min(plate.base_yield_strength, plate.weld_yield_strength)
+    # A weld too narrow or too wide for the formulas is still no worse than a plate of the weaker metal alone.
+    one_metal = replace(plate, base_yield_strength=least, weld_yield_strength=least)
+    weaker = next((one for one in map(_weakened_into_range, (plate, one_metal)) if not outside(one)), None)
+    by_formula = estimate(weaker).load / ALLOWANCE[plate.model] if weaker else 0
     # The weaker metal everywhere, with uniform stress over the net section, is a lower bound for any plate.
     return max(by_formula, min(plate.mismatch, 1) * _net_load(plate))
+
+
+def local_load(plate: Plate, yield_strength: float) -> float:
+    """The load on the whole plate at which the ligament under a surface crack yields: BS 7910 P.6.1, in tension.
+
+    σref = Pm / (1 − α), with α = (a/t) / (1 + t/c), or (a/t) (c/w) in a plate narrower than 2 (c + t). Either way
+    α is the cracked part of a strip that reaches one thickness beyond each end of the crack, or to the plate's edge.
+    The plate is restrained against bending.
+    """
+    strip = min(plate.crack_length + 2 * plate.thickness, plate.width)
+    alpha = plate.crack_depth / plate.thickness * plate.crack_length / strip
+    return yield_strength * (1 - alpha) * plate.width * plate.thickness
 
 
 def outside(plate: Plate) -> list[str]:
@@ -74,5 +89,6 @@ def _weakened_into_range(plate: Plate) -> Plate:
         crack_length=max(plate.crack_length, _RANGES["c/w"][0] * plate.width),
         crack_depth=max(plate.crack_depth, _RANGES["a/t"][0] * plate.thickness),
         weld_width=max(plate.weld_width, narrowest) if plate.mismatch < 1 else min(plate.weld_width, widest),
+        base_yield_strength=min(plate.base_yield_strength, plate.weld_yield_strength / _RANGES["M"][0]),
         weld_yield_strength=min(plate.weld_yield_strength, _RANGES["M"][1] * plate.base_yield_strength),
     )

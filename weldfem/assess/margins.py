@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weldfem.assess.diagram import peak_of_interaction
 from weldfem.assess.flaw import Flaw, Point
 from weldfem.assess.stress_intensity import DEEPEST, LONGEST
 from weldfem.records import Array
@@ -23,8 +24,9 @@ class Margin:
 def load_margin(flaw: Flaw) -> Margin:
     """The factor on the primary load."""
     collapse = flaw.diagram.lr_max / flaw.lr
-    # V and the curve both turn at Lr = 1 and 1.05.
-    corners = [factor for factor in (1, 1 / flaw.lr, 1.05 / flaw.lr) if factor < collapse]
+    # The curve turns at Lr = 1, and V at its peak and at 1.05.
+    turns = [1, 1.05, *(peak_of_interaction(point.chi) for point in flaw.points() if point.chi > 0)]
+    corners = [factor for factor in (1, *(lr / flaw.lr for lr in turns)) if 0 < factor < collapse]
     return _first_failure(flaw.worst, np.union1d(np.linspace(0, collapse * (1 + 1e-9), 200), corners), 1)
 
 

@@ -28,6 +28,7 @@ from weldfem.materials.steel import Steel, steel_of
 from weldfem.records import Array, Notes, Solution
 
 _FURNACE_RATE = 100 / 3600  # K/s
+_TRACE = 0.01  # of the volume
 
 
 def check(assessment: Metallurgy, case: Case, solution: Solution, metals: dict[str, Metal]) -> None:
@@ -53,7 +54,7 @@ def run(
     state = cold = initial(steel, 1)
     states, cycles, reasons = {"delivered": _described(steel, cold)}, [], steel.outside()
     for number, cycle in enumerate(assessment.cycles, 1):
-        history = history_of(cycle)
+        history, was_hardened = history_of(cycle), cold.martensite[0] + cold.bainite[0] - cold.parent[0] > _TRACE
         for (start, before), (end, after) in pairwise(history):
             state = advance(steel, state, before, after, end - start)
         # The next pass starts from the warm metal, whose austenite has not all gone.
@@ -63,6 +64,10 @@ def run(
         cycles.append({"peak_temperature": peak, "t85": t85, **states["as_welded"]})
         if peak > steel.ae1 and not COOLING_RATES[0] <= (rate := state.cooling_rate[0]) <= COOLING_RATES[1]:
             reasons.append(f"cycle {number} cools at {rate:.3g} K/s, and hardness is followed from 0.01 to 1000 K/s")
+        if was_hardened and TEMPERING_RANGE[1] < peak < steel.ae3:
+            reasons.append(f"cycle {number} tempers at {peak:.0f} °C, and Maynier's tempering holds to 700 °C")
+    if cycles and not treatment and max(cycle["peak_temperature"] for cycle in cycles) < TEMPERING_RANGE[0]:
+        reasons.append(f"no cycle reaches {TEMPERING_RANGE[0]:g} °C, so the steel stays as delivered")
     if treatment:
         states["heat_treated"] = _described(steel, _treated(steel, cold, treatment))
 
@@ -70,7 +75,9 @@ def run(
     cct, cooled = diagrams.cct(steel, grain_size)
     if treatment:
         cct["heat_treated_hardness"] = hardness(steel, _treated(steel, cooled, treatment)).tolist()
-    reasons += _outside(states, treatment)
+    # Each cycle's state is reported, so each is held to the range.
+    earlier = {f"after cycle {number}": cycle for number, cycle in enumerate(cycles[:-1], 1)}
+    reasons += _outside(states | earlier, treatment)
     for reason in reasons:
         notes.warn(f"Assessment {assessment.name}: {reason}. Confirm the hardness by test.")
     _assume(assessment, steel, notes)
@@ -79,6 +86,7 @@ def run(
         "verdict": "out of range" if reasons else "in range",
         "summary": f"estimated hardness {found}",
         "reasons": reasons,
+        "not_judged": _not_judged(steel, cycles),
         "composition": {element: getattr(steel.composition, element) for element in ELEMENTS},
         "temperatures": {"ae1": steel.ae1, "ae3": steel.ae3, "bs": steel.bs, "ms": steel.ms},
         **states,
@@ -153,6 +161,15 @@ def _outside(states: dict[str, Any], treatment: Tempering | None) -> list[str]:
             f"{low:g} to {high:g} °C{effect}"
         )
     return reasons
+
+
+def _not_judged(steel: Steel, cycles: list[dict[str, Any]]) -> list[str]:
+    phrases = ["hardness against a limit", "toughness", "hydrogen and reheat cracking"]
+    if not cycles:
+        return [*phrases, "the welded state (no cycle is given)"]
+    if max(cycle["peak_temperature"] for cycle in cycles) < steel.ae3:
+        return [*phrases, "the hardened zone (no cycle passes Ae3)"]
+    return [*phrases, "other points of the weld"]
 
 
 def _assume(assessment: Metallurgy, steel: Steel, notes: Notes) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from weldfem.assess import handbook
-from weldfem.assess.limit_loads import estimate, outside, safe_load
-from weldfem.assess.plate import Plate, metal_of, plate_of
+from weldfem.assess.limit_loads import estimate, local_load, outside, safe_load
+from weldfem.assess.plate import Plate, beyond_tables, metal_of, plate_of
 from weldfem.case.case import Case
 from weldfem.case.fracture import Mismatch
 from weldfem.case.plate import CrackedPlate
@@ -18,6 +18,8 @@ from weldfem.records import Notes, Solution
 
 # A metal that does less than this part of the plastic work on the plateau takes no part in the collapse.
 _IDLE = 0.05
+# A limit_load step stops about this far short of its plateau, and the safe load can be the exact one.
+_PLATEAU = 1e-3
 
 
 def check(assessment: Mismatch, case: Case, solution: Solution, metals: dict[str, Metal]) -> None:
@@ -39,14 +41,17 @@ def run(assessment: Mismatch, case: Case, solution: Solution, metals: dict[str, 
     found, safe, reasons = estimate(plate), safe_load(plate), outside(plate)
     for reason in reasons:
         notes.warn(f"Assessment {assessment.name}: {reason}. Confirm the limit load with a limit_load step.")
+    reasons += beyond_tables(assessment, case, metals) + plate.vanishing_crack()
     notes.assume(
         "The mismatch formulas are for a long plate in tension, "
         "with its ends kept plane and the crack on the weld's centre line."
     )
-    result = {
-        "verdict": "out of range" if reasons else "in range",
-        "summary": f"limit load {found.load / 1e3:.4g} kN, or {safe / 1e3:.4g} kN with the allowance for error",
-        "reasons": reasons,
+    summary = f"limit load {found.load / 1e3:.4g} kN, or {safe / 1e3:.4g} kN with the allowance for error"
+    local = None
+    if not plate.is_cracked_through:
+        local = local_load(plate, min(plate.base_yield_strength, plate.weld_yield_strength))
+        summary += f"; the ligament under the crack yields at {local / 1e3:.4g} kN"
+    result: dict[str, Any] = {
         "plate": asdict(plate),
         "mismatch": plate.mismatch,
         "slenderness": plate.slenderness,
@@ -56,6 +61,7 @@ def run(assessment: Mismatch, case: Case, solution: Solution, metals: dict[str, 
         "mechanism": found.mechanism,
         "limit_load": found.load,
         "safe_limit_load": safe,
+        "local_limit_load": local,
         "curves": _curves(plate),
     }
     if assessment.step is not None:
@@ -70,12 +76,16 @@ def run(assessment: Mismatch, case: Case, solution: Solution, metals: dict[str, 
             "weld_share": None if is_one_metal else step["flow_share"][weld.name],
             "pattern": "one metal" if is_one_metal else _pattern(plate.mismatch, step["flow_share"][weld.name]),
         }
-        if load < safe:
-            notes.warn(
-                f"Assessment {assessment.name}: the finite element load is below the formulas' safe load. "
-                "Use it instead, or find out why."
-            )
-    return result
+        if load < safe * (1 - _PLATEAU):
+            reasons.append(f"the finite element load of {load / 1e3:.4g} kN is below the formulas' safe load")
+            notes.warn(f"Assessment {assessment.name}: {reasons[-1]}. Use it instead, or find out why.")
+    return {
+        "verdict": "out of range" if reasons else "in range",
+        "summary": summary,
+        "reasons": reasons,
+        "not_judged": ["any load against the limit load", "fracture", "bending and misalignment"],
+        **result,
+    }
 
 
 def _pattern(mismatch: float, weld_share: float) -> str:

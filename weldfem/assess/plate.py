@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
+from weldfem.assess.verdict import NEGLIGIBLE_SHARE
 from weldfem.case.case import Case
 from weldfem.case.fracture import PlateAssessment
 from weldfem.case.plate import CrackedPlate, PlateModel, check_crack
 from weldfem.errors import InputError, suggest
 from weldfem.materials.metal import Metal
+
+_WIDE = 1000  # mm. A greater width often stands for an infinite plate, and is no measure of its crack.
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,18 @@ class Plate:
     def net_area(self) -> float:
         return self.width * self.thickness - self.crack_length * self.crack_depth
 
+    def vanishing_crack(self) -> list[str]:
+        """A size in metres, read as millimetres, is always below a thousandth of the plate."""
+        sizes = (
+            ("crack_length", self.crack_length, min(self.width, _WIDE)),
+            ("crack_depth", self.crack_depth, self.thickness),
+        )
+        return [
+            f"a {key} of {size:.3g} mm is next to no crack in this plate. Check it and its unit"
+            for key, size, whole in sizes
+            if size < NEGLIGIBLE_SHARE * whole
+        ]
+
 
 def metal_of(part: str, assessment: PlateAssessment, case: Case, metals: dict[str, Metal]) -> Metal | None:
     """The metal of the "base" or the "weld": the one that the assessment names, or that of the region of that name."""
@@ -60,6 +75,20 @@ def metal_of(part: str, assessment: PlateAssessment, case: Case, metals: dict[st
 
 def temperature_of(assessment: PlateAssessment, case: Case) -> float:
     return case.initial_temperature if assessment.temperature is None else assessment.temperature
+
+
+def beyond_tables(assessment: PlateAssessment, case: Case, metals: dict[str, Metal]) -> list[str]:
+    """A table stays level beyond its last row, and a metal's strength does not."""
+    temperature, reasons = temperature_of(assessment, case), []
+    for part in ("base", "weld"):
+        metal = metal_of(part, assessment, case, metals)
+        if getattr(assessment, f"{part}_yield_strength") is None and metal and metal.hardening:
+            known = metal.hardening.yield_strength.knots
+            if len(known) > 1 and temperature > known[-1]:
+                reasons.append(
+                    f"the {part} metal's yield strength is known up to {known[-1]:g} °C, not at {temperature:g} °C"
+                )
+    return reasons
 
 
 def plate_of(assessment: PlateAssessment, case: Case, metals: dict[str, Metal]) -> Plate:

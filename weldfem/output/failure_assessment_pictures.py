@@ -25,7 +25,7 @@ def _diagram(result: dict[str, Any]) -> str:
     axes.plot(load["lr"], load["kr"], "--", color="#2166ac", label="as the primary load rises")
     axes.plot(growth["lr"], growth["kr"], ":", color="#b2182b", label="as the crack grows")
     axes.plot(result["lr"], result["kr"], "o", color="#222", label=f"this crack, at its {result['site']}")
-    axes.set(xlabel="Lr", ylabel="Kr")
+    axes.set(xlabel="Lr of the ligament" if result.get("collapse") == "local" else "Lr", ylabel="Kr")
     axes.set(xlim=(0, 1.08 * max(result["lr_max"], result["lr"])), ylim=(0, 1.15 * max(1, result["kr"])))
     axes.grid()
     axes.legend()
