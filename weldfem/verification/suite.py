@@ -33,8 +33,8 @@ _NOT_COVERED = (
     "formula by hand shows that weldfem evaluates what its manual states. The manual marks which rules are recalled.",
     "The library of materials. Every problem states its own properties.",
     "Options that no problem uses. Among them are the stresses of a moving torch, lumped passes, piping loads, film "
-    "from a flow rate, plastic J, surface cracks, option 2 of the failure assessment, the mismatch fit for solids, "
-    "the ASME form of structural stress, and the local-strain rules of joint life.",
+    "from a flow rate, plastic J, J of surface cracks, option 2 of the failure assessment, the mismatch fit for "
+    "solids, the ASME form of structural stress, and the local-strain rules of joint life.",
     "Tetrahedra and linear cells, the iterative solver of large models, and the shapes other than the cracked plate.",
     "Mesh files other than Gmsh scripts, workbooks, checkpoints, sweeps, the form, the export to CalculiX, and the "
     "report, tables and fields that a run writes.",
