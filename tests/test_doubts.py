@@ -59,7 +59,7 @@ def test_a_film_coefficient_in_the_units_of_a_model_in_mm(tmp_path):
 wetted = "tip"
 transients = [{ name = "trip", cycles = 1, history = { temperature = 90, pressure = 1, film_coefficient = 8 } }]"""
     (warning,) = checked(tmp_path, CASE[CASE.index('kind = "stress"') :], shock)
-    assert "'trip' is only 8 W/(m² K)" in warning
+    assert "history.film_coefficient: 8 is read as W/m2K" in warning
 
 
 def test_the_unit_in_a_heading_of_prepomax(tmp_path):

@@ -17,6 +17,7 @@ LAYERS = """
     records parallel
     tensors materials
     geometry assess output
+    plausibility
     fem export sensitivity
     steps
     check checkpoint

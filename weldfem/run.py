@@ -8,7 +8,7 @@ from typing import Any
 
 from weldfem import parallel
 from weldfem.assess.sections import section_results
-from weldfem.case.case import Case
+from weldfem.case.case import Assessment, Case
 from weldfem.case.draft import Draft
 from weldfem.case.geometry import MeshFile
 from weldfem.check.stages import ASSESSMENTS, Checks
@@ -17,6 +17,7 @@ from weldfem.errors import InputError, Mistakes
 from weldfem.geometry.script_guard import included_files
 from weldfem.output import folder, results
 from weldfem.output.terminal import Terminal
+from weldfem.plausibility.slips import with_slips
 from weldfem.records import Notes, Solution
 from weldfem.sensitivity import repeat, spread
 
@@ -59,13 +60,11 @@ def run_case(
                 terminal.progress("results", "assessing and writing", 0, False)
                 for record in solution.steps.values():
                     record.results["cuts"] = section_results(record, solution.lines)
-                assessments = {
-                    a.name: {"kind": a.kind, **ASSESSMENTS[a.kind].run(a, case, solution, metals, notes)}
-                    for a in case.assessments
-                }
-                found = results.assemble(
-                    case, given, metals, solution, assessments, notes, time.perf_counter() - started
-                )
+                assessments = {one.name: _assess(one, checks, solution) for one in case.assessments}
+                seconds = time.perf_counter() - started
+                found = results.assemble(case, given, metals, solution, assessments, notes, seconds)
+                found["derived"] = checks.derived
+                found["suspected_slips"] = [{"key": one.key, "unsafe": bool(one.undermines)} for one in checks.slips]
                 if repeats is not None:
                     found["sensitivity"] = spread(found, repeats)
                 if checkpoints:
@@ -78,6 +77,12 @@ def run_case(
             Mistakes(str(error).split("\n"), checks.mistakes.unchecked).refuse(case._file)
         terminal.summarise(found, out)
     return found
+
+
+def _assess(assessment: Assessment, checks: Checks, solution: Solution) -> dict[str, Any]:
+    case = checks.draft.case
+    found = ASSESSMENTS[assessment.kind].run(assessment, case, solution, checks.metals, checks.notes)
+    return {"kind": assessment.kind, **with_slips(found, assessment, case, checks.slips)}
 
 
 def describe(case: Case) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from weldfem.errors import InputError
 from weldfem.records import COMPONENTS, Notes
 from weldfem.tensors import rotated
 
-_COLUMNS = {
+COLUMNS = {
     "event": None,
     "cycles": CYCLES,
     "state": None,
@@ -31,7 +31,7 @@ _FRAMES = {None: [0, 1, 2], "x": [0, 1, 2], "y": [1, 0, 2], "z": [2, 0, 1]}
 def places_in_table(assessment: AsmeFatigue, notes: Notes | None = None) -> list[Place]:
     assert assessment.stresses is not None
     try:
-        table = read_table(assessment.stresses, _COLUMNS, required=("event", "cycles"))
+        table = read_table(assessment.stresses, COLUMNS, required=("event", "cycles"))
         if notes and table.doubt:
             notes.warn(f"{table.doubt}.")
         states = _states(table)

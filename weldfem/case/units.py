@@ -29,7 +29,9 @@ _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s
 def _registry() -> Any:
     import pint  # late: most case files hold bare numbers only
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry()
+    registry.define("ppb = 1e-9")
+    return registry
 
 
 def convert(value: Any, unit: str, target: str) -> Any:

@@ -8,6 +8,7 @@ from weldfem.case.draft import Draft
 from weldfem.case.reading import parse_draft, read_toml
 from weldfem.check.stages import Checks
 from weldfem.errors import InputError, printable
+from weldfem.plausibility.summary import summary
 from weldfem.records import Notes
 
 
@@ -33,6 +34,8 @@ def check_file(case: Path, out: Path) -> list[str]:
                 parallel.on_root(lambda: write_page(unread, case, out))
         raise
     lines = [f"Warning: {text}" for text in checks.notes.warnings]
+    if checks.derived and not checks.mistakes:
+        lines += summary(checks.derived)
     with checks.mistakes.noting():
         lines.append(f"Names and drawing: {parallel.on_root(lambda: write_page(checks, case, out))}")
     if checks.mistakes and lines and parallel.is_root():

@@ -11,6 +11,7 @@ from weldfem.case.steps import WeldStep
 from weldfem.check.stages import Checks
 from weldfem.errors import InputError
 from weldfem.output.folder import staging
+from weldfem.output.report import number
 
 if TYPE_CHECKING:
     from weldfem.geometry.mesh import Group, Mesh
@@ -21,6 +22,7 @@ _MOST_THUMBNAILS = 100
 def write_page(checks: Checks, file: Path, out: Path) -> Path:
     """Nothing else in `out` is touched."""
     pages = Environment(loader=PackageLoader("weldfem.output"), autoescape=True, undefined=StrictUndefined)
+    pages.filters["number"] = number
     case, mistakes = checks.draft.case, checks.mistakes
     text = pages.get_template("check.html").render(
         file=file.name,
@@ -28,6 +30,7 @@ def write_page(checks: Checks, file: Path, out: Path) -> Path:
         mistakes=mistakes.listed(),
         caveat=mistakes.caveat(),
         warnings=checks.notes.warnings,
+        derived=checks.derived,
         mesh=checks.mesh and _described(checks.mesh, case),
     )
     try:
@@ -58,9 +61,9 @@ def _described(mesh: "Mesh", case: Case) -> dict[str, Any]:
                     "kind": _kind(group),
                     "extent": _extent(mesh, group.nodes),
                     "uses": _uses(mesh, group, case),
-                    "picture": pictures.thumbnail(group) if number < _MOST_THUMBNAILS else None,
+                    "picture": pictures.thumbnail(group) if at < _MOST_THUMBNAILS else None,
                 }
-                for number, (name, group) in enumerate(groups)
+                for at, (name, group) in enumerate(groups)
             ],
         }
 
@@ -83,7 +86,7 @@ def _uses(mesh: "Mesh", group: "Group", case: Case) -> list[str]:
     uses = [(material.regions, f"material {name}") for name, material in case.materials.items()]
     uses += [(support.on, f"{', '.join(support.fix)} fixed") for support in case.supports]
     passes = [name for step in case.steps if isinstance(step, WeldStep) for name in step.passes]
-    uses += [((name,), f"pass {number}") for number, name in enumerate(passes, 1)]
+    uses += [((name,), f"pass {at}") for at, name in enumerate(passes, 1)]
     for step in case.steps:
         uses += [(load.on, f"{load.type} in {step.name}") for load in getattr(step, "loads", ())]
         uses += [(getattr(step, key, ()), f"{key} in {step.name}") for key in ("wetted", "notch")]

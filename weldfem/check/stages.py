@@ -28,6 +28,8 @@ from weldfem.case.steps import WeldStep
 from weldfem.errors import InputError, Mistakes
 from weldfem.geometry.requirements import can_mesh, require_mesher, require_solver
 from weldfem.materials.metal import Metal, metals_of
+from weldfem.plausibility import review_inputs
+from weldfem.plausibility.slips import Slip
 from weldfem.records import Indices, Notes, Solution
 
 if TYPE_CHECKING:
@@ -51,19 +53,21 @@ _REFERENCES = ("step", "start_from", "cut", "cuts")
 
 
 class Checks:
-    """Use it on every rank. All learn the same mistakes; `mesh` and `material` are the first rank's alone."""
+    """Use it on every rank. All learn the same mistakes; only the first has the mesh and the slips."""
 
     def __init__(self, draft: Draft, notes: Notes) -> None:
         self.draft, self.mistakes, self.notes = draft, draft.mistakes, notes
         self.metals: dict[str, Metal] = {}
         self.mesh: Mesh | None = None
         self.material: Indices | None = None
+        self.slips: list[Slip] = []
+        self.derived: dict[str, Any] = {}
         self._has_solver = False
 
     def before_solver(self, mesh_anyway: bool = False) -> None:
         """The materials, the mesh and the assessments. A case without steps is meshed only for `mesh_anyway`."""
         draft, mistakes = self.draft, self.mistakes
-        self.metals = metals_of(draft, self.notes)
+        self.metals = metals_of(draft)
 
         def on_root() -> None:
             if draft.case.steps or (draft.case.geometry and draft.has_flaw("steps")):
@@ -73,6 +77,8 @@ class Checks:
                     require_mesher()
                     self._load_mesh()
             self._check_assessments()
+            review = review_inputs(draft, self.metals, self.mesh, self.material, self.notes)
+            self.slips, self.derived = review.slips, review.figures
 
         parallel.on_root(on_root)
         found = parallel.shared((mistakes.lines, mistakes.unchecked, draft.flawed, self._has_solver))

@@ -13,6 +13,7 @@ from weldfem.export.text import comment
 from weldfem.geometry.requirements import require_mesher
 from weldfem.materials.metal import metals_of
 from weldfem.output.folder import staging
+from weldfem.plausibility import review_inputs
 from weldfem.records import Notes
 
 _MARK = comment("Written by weldfem")
@@ -36,7 +37,7 @@ def _translate(case: Case, notes: Notes) -> tuple[dict[str, Iterable[str]], list
     if not case.steps or case.geometry is None:
         raise InputError("there is nothing to export, as assessments are not. Add [[steps]].")
     draft = Draft(case)
-    metals = list(metals_of(draft, notes).values())
+    metals = list((by_name := metals_of(draft)).values())
     require_mesher("scipy")
     from weldfem.export import guide  # late: Gmsh and Basix are optional
     from weldfem.export.deck import HEAT, STRESS, Decks
@@ -50,6 +51,7 @@ def _translate(case: Case, notes: Notes) -> tuple[dict[str, Iterable[str]], list
         mesh = load_mesh(case.geometry)
         material = check_fit(draft, mesh, metals, notes)
     draft.mistakes.refuse()
+    review_inputs(draft, by_name, mesh, material, notes)
     grid = Grid(mesh, case.geometry)
     if reasons := list(refusals(case, grid, metals)):
         raise InputError("\n".join(reasons))

@@ -9,13 +9,13 @@ from weldfem.case.draft import Draft
 from weldfem.case.fatigue import AsmeFatigue
 from weldfem.case.heat_treatment import HeatTreatmentStep
 from weldfem.case.load_cycles import LoadCyclesStep
-from weldfem.case.loads import EXPOSED, FaceLoad, FixedTemperature, Force, Load, Pressure, Support
+from weldfem.case.loads import EXPOSED, FaceLoad, FixedTemperature, Force, Load, Support
 from weldfem.case.references import forgotten_beads
 from weldfem.case.ring import Ring
 from weldfem.case.steps import BaseStep, HeatStep, LoadedStep, WeldStep
 from weldfem.case.transients import TransientsStep
 from weldfem.errors import suggest
-from weldfem.geometry.doubts import warn_of_films, warn_of_mesh, warn_of_reach, warn_of_sector
+from weldfem.geometry.doubts import warn_of_mesh, warn_of_reach, warn_of_sector
 from weldfem.geometry.mesh import Mesh
 from weldfem.geometry.names import Names
 from weldfem.geometry.needs import Needs
@@ -23,8 +23,6 @@ from weldfem.geometry.places import Places, along_cut
 from weldfem.geometry.restraint import AXES, clashes, freedoms, held_nodes
 from weldfem.materials.metal import Metal
 from weldfem.records import Array, Indices, Mask, Notes
-
-_HIGHEST_PRESSURE = 5000  # MPa; no metal bears more
 
 
 def check_fit(draft: Draft, mesh: Mesh, metals: Sequence[Metal], notes: Notes) -> Indices:
@@ -109,7 +107,6 @@ class _Fit:
         for key, step in steps:
             with self.part(part := f"steps.{step.name}"):
                 self._check_names(step, key)
-            warn_of_films(step, self.notes)
             needs.check(step, key, is_sound=part not in draft.flawed)
             if are_supports_read and step.name not in draft.maybe_held and not isinstance(step, HeatStep):
                 self._check_held(step, key)
@@ -167,8 +164,6 @@ class _Fit:
 
     def _check_load(self, load: Load, born: Mask | None, key: str) -> None:
         warn_of_reach(self.mesh, load, key, self.notes)
-        if isinstance(load, Pressure) and (most := np.abs(np.atleast_2d(load.value)[:, -1]).max()) > _HIGHEST_PRESSURE:
-            self.notes.warn(f'{key}: the pressure is {most:g} MPa. If it is in Pa or kPa, write so: "{most:g} kPa".')
         if isinstance(load, FaceLoad):
             self.names.check_faces(load.on, born, f"{key}.on")
             self.names.check_faces(load.excluding, None, f"{key}.excluding")

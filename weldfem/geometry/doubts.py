@@ -5,15 +5,12 @@ import math
 import numpy as np
 
 from weldfem.case.goldak import Goldak
-from weldfem.case.loads import EXPOSED, Convection, FaceLoad, FixedTemperature, Force, Load, Support
+from weldfem.case.loads import EXPOSED, FaceLoad, FixedTemperature, Force, Load, Support
 from weldfem.case.ring import Ring
 from weldfem.case.steps import BaseStep, HeatStep, LoadedStep, WeldStep
-from weldfem.case.transients import TransientsStep
 from weldfem.geometry.groups import boundary
 from weldfem.geometry.mesh import Mesh
 from weldfem.records import Mask, Notes
-
-_LEAST_IN_AIR, _LEAST_IN_A_PIPE = 1, 50  # usual film coefficients, in W/(m² K)
 
 
 def warn_of_mesh(mesh: Mesh, notes: Notes) -> None:
@@ -25,8 +22,6 @@ def warn_of_mesh(mesh: Mesh, notes: Notes) -> None:
         notes.warn(f"The mesh falls into {parts} parts that share no node. They pass no heat and no load between them.")
     if mesh.pieces.max() + 1 > parts:
         notes.warn("Parts of the mesh touch only at a point or an edge, and may hinge there. Join them along a face.")
-    if (size := np.ptp(mesh.points, axis=0).max()) < 1:
-        notes.warn(f'The whole body is {size:.3g} mm across. If the mesh is in metres, set length_unit = "m".')
 
 
 def warn_of_reach(mesh: Mesh, user: Support | Load, key: str, notes: Notes) -> None:
@@ -48,24 +43,6 @@ def warn_of_reach(mesh: Mesh, user: Support | Load, key: str, notes: Notes) -> N
             notes.warn(
                 f"{said} is a region, so every node of its {group.cells.sum()} cells is held. "
                 "To hold a face, name a boundary, a surface or a node set."
-            )
-
-
-def warn_of_films(step: BaseStep, notes: Notes) -> None:
-    """A model in mm has them 1000 or a million times smaller, which would hide a thermal shock."""
-    films = [
-        (f"the convection on '{load.on[0]}'", np.atleast_2d(load.coefficient)[:, -1].max(), _LEAST_IN_AIR)
-        for load in (step.thermal_loads if isinstance(step, LoadedStep) else ())
-        if isinstance(load, Convection)
-    ] + [
-        (f"the transient '{event.name}'", max(event.history.film_coefficient or [0]), _LEAST_IN_A_PIPE)
-        for event in (step.transients if isinstance(step, TransientsStep) else ())
-    ]
-    for what, most, least in films:
-        if 0 < most < least:
-            notes.warn(
-                f"Step {step.name}: the film coefficient of {what} is only {most:g} W/(m² K). "
-                f'If it is in other units, write so, as in "{most:g} mW/mm2K".'
             )
 
 

@@ -12,20 +12,10 @@ from weldfem.errors import InputError
 from weldfem.materials.hardening import hardening_of
 from weldfem.materials.shipped import look_up
 from weldfem.materials.table import Table
-from weldfem.records import Array, Notes
+from weldfem.records import Array
 
 _HARDENING_KEYS = {"kinematic_modulus", "isotropic_modulus", "stress_strain"}
 _MEAN_EXPANSION_FROM = 20.0  # °C
-# The span of structural metals at room temperature. Values outside it are possible, but more often a slip.
-_USUAL = {
-    "young_modulus": (40e3, 450e3),
-    "expansion": (1e-6, 30e-6),
-    "conductivity": (5, 450),
-    "specific_heat": (100, 1200),
-    "density": (1500, 20e3),
-    "yield_strength": (10, 3000),
-    "design_stress_intensity": (10, 1000),
-}
 
 
 class Metal:
@@ -95,8 +85,8 @@ class Metal:
             knots = np.interp(np.arange(4 * len(knots) - 3) / 4, np.arange(len(knots)), knots)
         return Table(np.c_[knots, 1e-6 * density(knots) * (specific_heat(knots) + latent(knots))])
 
-    def check_plausible(self, notes: Notes) -> None:
-        """Refuse evident unit slips, and warn of values that are merely unusual."""
+    def check_plausible(self) -> None:
+        """Refuse an evident slip of units."""
         if self.has("young_modulus") and self.hardening:
             modulus, strength = self.table("young_modulus")(20), self.hardening.yield_strength(20)
             if strength > 0.1 * modulus:
@@ -104,9 +94,6 @@ class Metal:
                     f"materials.{self.name}: a young_modulus of {modulus:g} MPa cannot go with a yield strength of "
                     f'{strength:g} MPa. If the modulus is in GPa, write "{modulus:g} GPa".'
                 )
-        for key, (low, high) in _USUAL.items():
-            if self.has(key) and (value := self.table(key)(20)) != 0 and not low <= value <= high:
-                notes.warn(f"materials.{self.name}: {key} is {value:g} at 20 °C, unusual for a metal. Check its unit.")
 
     def estimated(self) -> list[str]:
         """The properties that are estimates, wholly or at some temperatures."""
@@ -115,13 +102,13 @@ class Metal:
         ]
 
 
-def metals_of(draft: Draft, notes: Notes) -> dict[str, Metal]:
+def metals_of(draft: Draft) -> dict[str, Metal]:
     """Those of its materials that are sound. The others become its mistakes."""
     metals = {}
     for name, material in draft.case.materials.items():
         if f"materials.{name}" not in draft.flawed:
             with draft.mistakes.noting():
-                (metal := Metal(name, material)).check_plausible(notes)
+                (metal := Metal(name, material)).check_plausible()
                 metals[name] = metal
     draft.flawed |= {f"materials.{name}" for name in draft.case.materials if name not in metals}
     return metals
