@@ -24,7 +24,8 @@ _SLOWEST, _FASTEST = 0.4, 50  # mm/s
 _LEAST_MELTING_RATIO = 0.5
 _ROOM_IN_KELVIN = (273, 313)
 _LEAST_SWING = 10  # K
-_BRIEF = (10, 100)  # s. A shorter transient is suspect in any wall, and a longer one in none
+_BRIEF = (30, 100)  # s. A shorter transient is suspect in any wall, and a longer one in none
+_TO_SETTLE = 3  # time constants
 
 
 def review_weld(review: Review, step: WeldStep, path: str) -> Iterator[Slip]:
@@ -82,9 +83,10 @@ def review_transients(review: Review, step: TransientsStep, path: str) -> Iterat
         history, key = event.history, f"{path}.transients[{at + 1}].history"
         found = _figures(event, step, tube, wall, metal)
         review.figures["transients"].append({"step": step.name, "name": event.name, **found})
-        brief = np.clip(found["time_constant"] or 0, *_BRIEF)
+        settling = _TO_SETTLE * (found["time_constant"] or 0)
+        brief = np.clip(settling, *_BRIEF)
         if np.ptp(history.temperature) > _LEAST_SWING and found["duration"] < brief and is_bare(history, "time"):
-            lags = found["duration"] < (found["time_constant"] or 0)
+            lags = found["duration"] < settling
             yield Slip(
                 f"{key}.time",
                 f"it is read as seconds, so '{event.name}' is over in {found['duration']:.3g} s, at up to "

@@ -64,5 +64,12 @@ def with_slips(found: dict[str, Any], assessment: Assessment, case: Case, slips:
         return found
     listed = ", ".join(keys[:3]) + (f" and {len(keys) - 3} more" if len(keys) > 3 else "")
     reason = f"It rests on a suspected slip in {listed}. Correct or confirm that, as the warning says"
-    verdict = NOT_ESTABLISHED if found["verdict"] == ACCEPTABLE else found["verdict"]
-    return found | {"verdict": verdict, "reasons": [*found["reasons"], reason]}
+    return dict(_lowered(found), reasons=[*found["reasons"], reason])
+
+
+def _lowered(found: Any) -> Any:
+    """The verdicts of its places too."""
+    if not isinstance(found, dict):
+        return found
+    lowered = {key: _lowered(value) for key, value in found.items()}
+    return lowered | {"verdict": NOT_ESTABLISHED} if found.get("verdict") == ACCEPTABLE else lowered
