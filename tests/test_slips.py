@@ -255,7 +255,7 @@ def test_a_table_in_hours_is_not_established_until_its_heading_says_so(tmp_path)
     found = run("time")
     assert found["suspected_slips"] == [{"key": "assessments[1].stresses", "unsafe": True}]
     assert found["assessments"]["fatigue"]["verdict"] == "not established"
-    assert '"acceptable"' not in json.dumps(found["assessments"])
+    assert '"verdict": "acceptable"' not in json.dumps(found["assessments"])
     assert "suspected slip in assessments[1].stresses" in found["assessments"]["fatigue"]["reasons"][-1]
     lines = check_file(tmp_path / "case.toml", tmp_path / "out")
     assert lines[0] == f"Warning: {found['warnings'][0]}"

@@ -21,7 +21,7 @@ from weldfem.records import COMPONENTS
 
 _RICHEST_WATER = 1  # ppm of oxygen. A boiling-water reactor has 0.2, and a pressurized one 0.005
 _SHORTEST_PROFILE = 0.3  # mm
-_BRIEF = 30  # s
+_BRIEF = 10  # s
 
 
 def review_assessment(review: Review, assessment: Assessment, path: str) -> Iterator[Slip]:

@@ -24,7 +24,7 @@ _SLOWEST, _FASTEST = 0.4, 50  # mm/s
 _LEAST_MELTING_RATIO = 0.5
 _ROOM_IN_KELVIN = (273, 313)
 _LEAST_SWING = 10  # K
-_BRIEF = (30, 100)  # s. A shorter transient is suspect in any wall, and a longer one in none
+_BRIEF = (10, 100)  # s. A shorter transient is suspect in any wall, and a longer one in none
 _TO_SETTLE = 3  # time constants
 
 

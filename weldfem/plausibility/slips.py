@@ -68,7 +68,9 @@ def with_slips(found: dict[str, Any], assessment: Assessment, case: Case, slips:
 
 
 def _lowered(found: Any) -> Any:
-    """The verdicts of its places too."""
+    """The verdicts of its places and rules too."""
+    if isinstance(found, list):
+        return list(map(_lowered, found))
     if not isinstance(found, dict):
         return found
     lowered = {key: _lowered(value) for key, value in found.items()}
