@@ -145,7 +145,7 @@ def test_a_steady_ramp_gives_the_closed_form(tmp_path):
 
 
 def test_thermal_bending_may_exceed_three_sm_until_it_ratchets(tmp_path):
-    weak = {"design_stress_intensity": 10, "specified_yield_strength": 30, "tensile_strength": 100}
+    weak = {"design_stress_intensity": "10 MPa", "specified_yield_strength": "30 MPa", "tensile_strength": "100 MPa"}
     gentle = place(serve(tmp_path, [ramp(300, pressure=1)[0]], material=weak))
     assert (rule(gentle, "NB-3222.2")["status"], gentle["verdict"]) == ("exceeded", "acceptable")
     pair = gentle["pairs"][0]
