@@ -7,6 +7,7 @@ from pathlib import Path
 
 from weldfem.case.text import read_text
 from weldfem.errors import InputError
+from weldfem.geometry.computed_names import COMPUTED_NAME, is_variable
 from weldfem.geometry.inp_cards import files_of
 from weldfem.geometry.listing import as_utf8
 
@@ -105,6 +106,9 @@ def _checked_script(path: Path, folder: Path, depth: int) -> str:
 
     if match := next(filter(is_code, _FORBIDDEN.finditer(text)), None):
         raise refuse(match, f"{match[0]} can run programs, write files or stop Gmsh, so it is refused. Remove it.")
+    for match in filter(is_code, COMPUTED_NAME.finditer(text)):
+        if not in_step or in_string(match) or not is_variable(text, match):
+            raise refuse(match, f"{match[0]} may compute a command's name here, so it is refused. Write the name out.")
     for match in filter(is_code, _MESSAGE.finditer(text)):
         statement = re.sub(_STRING, "", text[match.end() :]).partition(";")[0]
         if in_string(match) or re.search(r"[)\]]\s*>", statement):
