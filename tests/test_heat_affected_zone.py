@@ -96,7 +96,9 @@ def test_bands_branch_from_one_weld_and_have_their_area_and_strength(tmp_path):
         wf.BrittleZoneStep(name="weak", width=6, yield_fraction=0.1, **pull),
         wf.BrittleZoneStep(name="offset", width=4, offset=2, regions="plates", yield_fraction=0.15, **pull),
     ]
-    results = banded(tmp_path, *steps, probes={"p": [52, 4]})["steps"]
+    whole = banded(tmp_path, *steps, probes={"p": [52, 4]})
+    assert not any("smallest increments" in warning for warning in whole["warnings"])
+    results = whole["steps"]
     assert results["weld"]["probes"]["p"]["fusion_distance"] == pytest.approx(16, abs=0.01)
     for name, width, fraction in (("weak", 6, 0.1), ("offset", 4, 0.15)):
         assert results[name]["zone"]["size"] == pytest.approx(2 * 4 * width)

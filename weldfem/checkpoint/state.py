@@ -85,6 +85,8 @@ class Layout:
         if passes is None:
             return arrays | {f"points/recorded/{name}": values for name, values in body.more.items()}
         arrays |= {"nodes/weld/peak_temperature": passes.peak, "shared/weld/thermal_cycles": np.array(body.history)}
+        if passes.floor is not None:
+            arrays["nodes/weld/floor"] = passes.floor
         return arrays | {f"points/weld/{name}": getattr(passes.felt, name) for name in _PHASES if passes.felt}
 
     def take(self, stored: dict[str, Stream]) -> dict[str, Any]:
@@ -155,7 +157,9 @@ class Layout:
         if "points/weld/austenite" in arrays:
             felt = Phases(**{name: arrays[f"points/weld/{name}"] for name in _PHASES})
         body.history, body.clock = list(arrays["shared/weld/thermal_cycles"]), time
-        body.resumed = Passes(accounts, time, arrays["nodes/weld/peak_temperature"], felt)
+        body.resumed = Passes(
+            accounts, time, arrays["nodes/weld/peak_temperature"], felt, arrays.get("nodes/weld/floor")
+        )
 
 
 def _at_sites(metallurgy: Metallurgy) -> dict[str, Array]:

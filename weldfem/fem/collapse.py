@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weldfem.errors import SolveError
-from weldfem.fem.equilibrium import Equilibrium
+from weldfem.fem.equilibrium import LAW_FAILED, Equilibrium
 from weldfem.fem.increments import State
 from weldfem.fem.loading import Action
 from weldfem.fem.mechanics import Mechanics
@@ -62,7 +62,8 @@ class Collapse(Equilibrium):
             guess = last.state.unknowns + ratio * (last.state.unknowns - before.state.unknowns)
             if (state := self._increment(last, guess, step)) is None:
                 if (cutbacks := cutbacks + 1) > _MOST_CUTBACKS:
-                    raise SolveError("no further equilibrium was found, and the load had not levelled off")
+                    stuck = "no further equilibrium was found, and the load had not levelled off"
+                    raise SolveError(LAW_FAILED if self.law_failed else stuck)
                 step /= 4
                 continue
             station = Station(last.travel + step, self._effort, state)
@@ -83,6 +84,8 @@ class Collapse(Equilibrium):
             unknowns = unknowns + super().correction(residual)
             residual = super().residual(unknowns)
         stress, strain = self.response.stress, self.total_strain
+        if domain.anywhere(~np.isfinite(unknowns)):
+            raise SolveError("no elastic equilibrium was found. Check the supports")
         if not domain.largest(np.abs(strain)) * self.rule.shortest_length > 1e-13 * domain.largest(np.abs(unknowns)):
             return None
         utilisation = domain.largest(np.sqrt(1.5) * np.linalg.norm(_deviator(stress), axis=1) / self.yield_strength)

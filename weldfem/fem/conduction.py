@@ -51,6 +51,15 @@ class Surface:
         for index, table in self._tables.items():
             self._values.value[index] = table(time)
 
+    def greatest_loss(self, temperature: Array) -> Array:
+        """The most heat, in mW/mm², that a face at this temperature loses at any time."""
+        film, emissivity, ambient, flux = (
+            self._tables[i].values if i in self._tables else np.zeros(1) for i in range(4)
+        )
+        kelvin, ambient_kelvin = np.maximum(temperature, ambient.min()) - ABSOLUTE_ZERO, ambient.min() - ABSOLUTE_ZERO
+        radiated = emissivity.max() * STEFAN_BOLTZMANN * (np.square(kelvin**2) - ambient_kelvin**4)
+        return _PER_SQUARE_METRE * (film.max() * (kelvin - ambient_kelvin) + max(-flux.min(), 0)) + radiated
+
 
 class Conduction:
     def __init__(self, domain: Domain) -> None:
@@ -89,6 +98,10 @@ class Conduction:
         ]
         self.system.hold(held)
         self.has_factors = False
+
+    def greatest_loss(self, temperature: Array) -> Array:
+        """In mW/mm², of a face at this temperature that had all the loads."""
+        return sum((surface.greatest_loss(temperature) for surface in self._surfaces), np.zeros_like(temperature))
 
     def enthalpy(self, temperature: Array) -> Array:
         """Per volume at each point, and zero where there is no metal yet."""

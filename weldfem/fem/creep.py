@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weldfem.errors import SolveError
+from weldfem.fem.equilibrium import LAW_FAILED
 from weldfem.fem.increments import State
 from weldfem.fem.loading import Action
 from weldfem.fem.mechanics import Mechanics
@@ -63,6 +64,8 @@ class Creeping:
                 time = end
                 yield time / duration
             elif step < _SHORTEST * duration:
+                if self.equilibrium.law_failed:
+                    raise SolveError(LAW_FAILED)
                 raise SolveError(
                     f"no equilibrium was found beyond {self.domain.largest(mechanics.state.temperature):.0f} °C. "
                     "The loads may be more than the hot body can carry: check them, the strengths and the creep law"
@@ -111,7 +114,7 @@ class Creeping:
             guess = state.unknowns + ratio * (state.unknowns - last.start.unknowns)
         law = CreepIncrement(mechanics.law, norton, history, properties, span, state.stress)
         unknowns = None if guess is None else equilibrium.solve(guess, self._force, law, _BALANCE)
-        if unknowns is None or self.domain.anywhere(not law.settled):
+        if unknowns is None:
             return None
         response = equilibrium.response
         end = replace(
@@ -148,4 +151,7 @@ class Creeping:
         second = mechanics.law.respond(
             new.strain - creep, first.history, mechanics.properties(new.temperature, halfway)
         )
+        if self.domain.anywhere(not (first.converged and second.converged)):
+            self.equilibrium.law_failed = True
+            return np.inf
         return float(np.sqrt(self.domain.total(weights * equivalent(second.stress - whole.stress) ** 2) / yielding))

@@ -11,6 +11,7 @@ import numpy as np
 import ufl
 from dolfinx import fem, la
 from mpi4py import MPI
+from petsc4py import PETSc
 
 from weldfem import parallel
 from weldfem.case.geometry import Geometry
@@ -133,6 +134,22 @@ class Domain:
         vector.scatter_reverse(la.InsertMode.add)
         vector.scatter_forward()
         return vector.array.copy()
+
+    def least_at_nodes(self, by_cell: Array) -> Array:
+        """The least value of the cells round each node, on whichever ranks they are."""
+        least = np.full(self.node_count, np.inf)
+        np.minimum.at(least, self.cell_nodes.ravel(), np.repeat(by_cell, self.cell_nodes.shape[1]))
+        if self.comm.size == 1:
+            return least
+        shared = self._shared
+        shared.array[:] = -least
+        shared.petsc_vec.ghostUpdate(PETSc.InsertMode.MAX_VALUES, PETSc.ScatterMode.REVERSE)
+        shared.scatter_forward()
+        return -shared.array
+
+    @cached_property
+    def _shared(self) -> Any:
+        return la.vector(self.scalars.dofmap.index_map)
 
     def sides(self, cells: Mask) -> Array:
         """For every face of every cell, how many of `cells` it belongs to."""

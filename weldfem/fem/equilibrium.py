@@ -28,6 +28,10 @@ _MOST_SECANTS = 20
 # Secants blow rounding errors up to the size of the tolerance. At a weld's, the number of ranks would move it by 2 MPa.
 _LOOSEST_WITH_SECANTS = 5e-5
 _ROUGH = 1e-2  # what a Krylov solver may leave of a residual where Newton's own step is no better
+LAW_FAILED = (
+    "the return to the yield surface, or the creep law, did not converge even in the smallest increment. "
+    "Check the material's curves and constants, above all a hardening slope far steeper than Young's modulus"
+)
 
 
 def strain(u: Any, domain: Domain) -> Any:
@@ -77,7 +81,7 @@ class Equilibrium:
         self._is_stabilised = self.has_factors = self.factors_are_elastic = False
         self._tolerance, self._leaving = 0.0, ACCURATE
         self._expected: Callable[[Array], Array | None] = lambda strain: None
-        self.patience = 0.0
+        self.patience, self.law_failed = 0.0, False
         self.secants: Secants | None = None
         self._secants: Secants | None = None
         if not self.system.is_iterative:
@@ -128,12 +132,15 @@ class Equilibrium:
     ) -> Array | None:
         """Balance `force` to within `tolerance` of the largest stress. The held unknowns keep their guess.
 
-        `expected` is a guess at the stress, which steers the tangent.
+        `expected` is a guess at the stress, which steers the tangent. The answer is None on all ranks if there is no
+        balance, or if the law has not converged in it on any of them, which `law_failed` then tells.
         """
         self._expected = lambda strain: expected
         self.secants = self._secants if 0 < tolerance <= _LOOSEST_WITH_SECANTS else None
         self._force, self._law, self._tolerance = force, law, tolerance
-        return newton.solve(self, guess)
+        unknowns = newton.solve(self, guess)
+        self.law_failed = unknowns is not None and self.domain.anywhere(not self.response.converged)
+        return None if self.law_failed else unknowns
 
     def residual(self, unknowns: Array) -> Array:
         """Also leaves `total_strain`, the law's `response` to it and the `reactions`."""

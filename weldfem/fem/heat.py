@@ -48,6 +48,7 @@ class Heat:
         self.domain = domain
         self.temperature = np.full(domain.node_count, float(temperature))
         self.steps = 0
+        self.last_step = self.temperature, 0.0  # the temperature before it, and its length
         self._freezing = min(metal.solidus for metal in domain.metals) - 100
 
     @cached_property
@@ -67,9 +68,11 @@ class Heat:
         self._kinks = sorted({time for load in loads for table in load.tables for time, _ in table})
         drivers = [Table(load.temperature) for load in loads if isinstance(load, Convection | Radiation)]
         self._drivers = np.concatenate([[], *(table.values for table in drivers + [t for _, t in self._fixed])])
-        # Without a flux or a source, the true temperature never leaves the range of the start and of the loads.
-        is_bounded = source is None and not any(isinstance(load, HeatFlux) for load in loads)
-        self.bounds = self._range() if is_bounded else (-math.inf, math.inf)
+        # Only a flux or a source takes the true temperature out of the range of the start and of the loads.
+        fluxes = np.concatenate([[0], *(Table(load.value).values for load in loads if isinstance(load, HeatFlux))])
+        self.coldest_load = ABSOLUTE_ZERO if fluxes.min() < 0 else float(self._drivers.min(initial=math.inf))
+        low, high = self._range()
+        self.bounds = min(low, self.coldest_load), high if source is None and fluxes.max() == 0 else math.inf
         self.energy = Energy(np.zeros(domain.node_count))
         self._next_step: float | None = None
         self._rate = np.zeros(domain.node_count)
@@ -77,13 +80,13 @@ class Heat:
     def grow(self, born: Mask) -> None:
         """Carry the loads over to more metal. The energy's account and the length of the steps go on."""
         domain, loads = self.domain, self._loads
-        self.active = domain.marked(domain.cell_nodes[born])
+        self.born, self.active = born, domain.marked(domain.cell_nodes[born])
         self._fixed = [
             (domain.nodes_of(load.on, born) & self.active, Table(load.value))
             for load in loads
             if isinstance(load, FixedTemperature)
         ]
-        held = np.logical_or.reduce([~self.active, *(nodes for nodes, _ in self._fixed)])
+        self.held = held = np.logical_or.reduce([~self.active, *(nodes for nodes, _ in self._fixed)])
         self._is_given = self._source is None and not domain.anywhere(~held)
         if not self._is_given:
             self.conduction.open(born, [load for load in loads if isinstance(load, FaceLoad) and load.thermal], held)
@@ -218,6 +221,7 @@ class Heat:
     def _accept(self, trial: _Trial, step: float) -> None:
         if self._next_step is not None:
             self._rate = (trial.temperature - self.temperature) / step
+        self.last_step = self.temperature, step
         self.temperature = self._physical(trial.temperature)
         self.energy.supplied += step * trial.supplied
         self.energy.lost += step * self.domain.total(trial.lost)

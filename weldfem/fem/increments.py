@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
+from weldfem.errors import SolveError
 from weldfem.materials.plasticity import History
-from weldfem.records import Array
+from weldfem.records import Array, Notes
+
+# Of the yield strength. A shortfall is told as the first of these that it is within, and beyond them is no result.
+_SHORTFALLS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05)
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,31 @@ class Accuracy:
         return Accuracy(
             self.balance, self.path / factor**2, self.temperature_change / factor, self.largest_yielding / factor
         )
+
+
+@dataclass
+class Shortfall:
+    """The sum of the errors of a ramp's increments that are too inaccurate, and too short to be cut back."""
+
+    error: float = 0.0  # as a part of the yield strength
+
+    def add(self, error: float, done: float) -> None:
+        self.error += error
+        if self.error > _SHORTFALLS[-1]:
+            raise SolveError(
+                f"at {done:.1%} of the way to the new loads, even the smallest increments leave an error of "
+                f"{self.error:.1%} of the yield strength. The loads may be more than the body can carry: check them, "
+                "their units and the strengths, or apply them in several steps"
+            )
+
+    def report(self, notes: Notes) -> None:
+        if self.error:
+            within = next(bound for bound in _SHORTFALLS if self.error <= bound)
+            notes.warn(
+                "Even the smallest increments could not follow a sudden plastic flow, so the stress where the metal "
+                f"yields may be out by up to {within:.1%} of the yield strength. "
+                "Check the loads, or apply them in several steps."
+            )
 
 
 @dataclass(frozen=True)
@@ -44,3 +73,8 @@ class Increment:
     ratio: float | None  # its length over that of the last one
     balance: float
     hopeless: float  # it is not solved if the first guess already has a greater error
+    excess: Array | float = 0  # by which the ramp starts beyond the yield surface, in metal that has just weakened
+
+    def reserve(self, part: float) -> Array | float:
+        """What is left of the excess, as added strength, at this `part` of the increment."""
+        return self.excess * (1 - self.span[0] - part * (self.span[1] - self.span[0]))

@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 
 from weldfem.errors import SolveError
-from weldfem.fem.equilibrium import Equilibrium
-from weldfem.fem.increments import Accuracy, Increment, State
+from weldfem.fem.equilibrium import LAW_FAILED, Equilibrium
+from weldfem.fem.increments import Accuracy, Increment, Shortfall, State
 from weldfem.fem.loading import Action
+from weldfem.materials.creep import equivalent
 from weldfem.materials.plasticity import History, Plasticity, Properties, Response
 from weldfem.records import Array, Mask
 
@@ -17,6 +18,7 @@ from weldfem.records import Array, Mask
 _UNBORN = 1e-6
 _TORN_OPEN = 3.0  # a strain of the groove that no shrinkage gives
 _SMALLEST_INCREMENT = 1e-6
+_SMALLEST_FOR_ERROR = 2e-5  # of a ramp: an error that a shorter increment still has is counted as a shortfall
 
 
 class Mechanics:
@@ -29,6 +31,7 @@ class Mechanics:
         self.born = rule.spread(born)
         self.held = np.zeros(equilibrium.size, bool)
         self.increments = 0
+        self.floor: Array | float = -np.inf  # no point is taken as colder: see `undershoot`
         self.strength_factor = np.ones(rule.size)  # on each point's yield strength
         self._strength = np.array([m.hardening.yield_strength.values.max() if m.hardening else 1 for m in metals])[
             rule.material
@@ -61,14 +64,25 @@ class Mechanics:
 
     def over_yield_surface(self) -> Array:
         """The stress less the back stress, over the yield surface's radius. Its von Mises value is 1 at yield."""
+        relative, radius = self._yield_surface()
+        return relative / radius[:, None]
+
+    def _excess(self) -> Array | float:
+        """The von Mises stress beyond yield. A ramp takes it away gradually, as no cutback would shrink a jump."""
+        if (self.strength_factor == 1).all():
+            return 0
+        relative, radius = self._yield_surface()
+        return np.maximum(equivalent(relative) - radius, 0)
+
+    def _yield_surface(self) -> tuple[Array, Array]:
         history, properties = self.state.history, self.properties(self.state.temperature)
         back = 2 / 3 * np.einsum("pk,pki->pi", properties.kinematic, history.back_strain)
         grown = properties.isotropic * np.minimum(history.plastic_strain[:, None], properties.saturation)
-        return (self.state.stress - back) / (properties.yield_strength + grown.sum(axis=1))[:, None]
+        return self.state.stress - back, properties.yield_strength + grown.sum(axis=1)
 
     def at_points(self, temperature: Array) -> Array:
         values = self.rule.interpolate(temperature)
-        return self.rule.cell_mean(values) if self.equilibrium.mean_dilatation else values
+        return np.maximum(self.rule.cell_mean(values) if self.equilibrium.mean_dilatation else values, self.floor)
 
     def _stress_free(self, points: Mask, thermal_strain: Array) -> History:
         """The history in which `points` are stress-free in their present shape, at this thermal strain."""
@@ -109,11 +123,13 @@ class Mechanics:
             min(1, accuracy.temperature_change / (self.change_to(temperature) + 1e-9)) if self.law.can_yield else 1
         )
         done, step, last_step, is_sure = 0.0, longest, None, True
+        shortfall, excess = Shortfall(), self._excess()
         while done < 1:
             left = 1 - done
             step = left if left < 1.1 * step else min(step, left / 2)
             end = 1.0 if step == left else done + step
             may_yield = step <= 1.1 * accuracy.largest_yielding
+            is_least = step < _SMALLEST_FOR_ERROR
             increment = Increment(
                 span=(done, end),
                 force=start_force + end * (action.force - start_force),
@@ -122,7 +138,8 @@ class Mechanics:
                 ratio=None if last_step is None else step / last_step,
                 # On the way, the balance need only be well within the path's error.
                 balance=accuracy.balance if end == 1 else max(accuracy.balance, accuracy.path / 10),
-                hopeless=0 if not may_yield else np.inf if is_sure or step < 1e-3 else 3 * accuracy.path,
+                hopeless=0 if not may_yield else np.inf if is_sure or is_least else 3 * accuracy.path,
+                excess=excess,
             )
             state, error = self._increment(increment)
             growth = 0.9 * np.sqrt(accuracy.path / max(error, 1e-2 * accuracy.path))
@@ -131,7 +148,10 @@ class Mechanics:
                 growth = 0.25
             elif error > 0 and not may_yield:
                 growth, is_sure = accuracy.largest_yielding / step, True
-            elif state is not None and (error <= accuracy.path or step < 1e-3):
+            elif state is not None and (error <= accuracy.path or is_least):
+                if error > accuracy.path:
+                    shortfall.add(error, done)
+                    growth = 1
                 self._before, self.state = self.state, state
                 self.increments += 1
                 done, last_step = end, step
@@ -139,10 +159,13 @@ class Mechanics:
                 continue
             step *= max(growth, 0.1)
             if step < _SMALLEST_INCREMENT:
+                if self.equilibrium.law_failed:
+                    raise SolveError(f"at {done:.1%} of the way to the new loads, {LAW_FAILED}")
                 raise SolveError(
                     f"no equilibrium was found beyond {done:.1%} of the way to the new loads. "
                     "They may be more than the body can carry: check the loads, the supports and the strengths"
                 )
+        shortfall.report(self.domain.notes)
         if self.domain.largest(np.abs(self.state.strain[~self.born]), least=0) > _TORN_OPEN:
             raise SolveError(
                 "the loads move a part that only an unlaid bead holds. Support it, or load it after the weld"
@@ -162,6 +185,7 @@ class Mechanics:
         equilibrium, state, force, balance = self.equilibrium, self.state, increment.force, increment.balance
         temperature = np.where(self.born, increment.temperature, state.temperature)
         properties = self.properties(temperature, state.temperature)
+        properties.yield_strength += increment.reserve(1)
         # An unborn bead forgets its stress after every increment.
         history = self._stress_free(~self.born, properties.thermal_strain)
 
@@ -177,7 +201,7 @@ class Mechanics:
             guess = equilibrium.solve(predicted, force, lambda e: self.law.respond(e, history, elastic), balance)
         if guess is not None and increment.hopeless < np.inf and self.law.can_yield:
             strain = equilibrium.strain(guess)
-            if (error := self._path_error(strain, temperature, properties, law(strain))) > increment.hopeless:
+            if (error := self._path_error(increment, strain, properties, law(strain))) > increment.hopeless:
                 return None, error
         if guess is None or (unknowns := equilibrium.solve(guess, force, law, balance, state.stress)) is None:
             return None, np.inf
@@ -193,7 +217,7 @@ class Mechanics:
             stress,
             response.history,
         )
-        return new, self._path_error(strain, temperature, properties, response)
+        return new, self._path_error(increment, strain, properties, response)
 
     def _predicted(self, increment: Increment, temperature: Array) -> Array:
         """The unknowns, if they go on as in the last increment."""
@@ -206,24 +230,29 @@ class Mechanics:
             ratio = min(max(self.domain.total(weights @ new) / (self.domain.total(weights @ old) + 1e-30), 0), 3)
         return state.unknowns + ratio * (state.unknowns - self._before.unknowns)
 
-    def _path_error(self, strain: Array, temperature: Array, end: Properties, whole: Response) -> float:
+    def _path_error(self, increment: Increment, strain: Array, end: Properties, whole: Response) -> float:
         """Take the same strain in two halves and compare the stresses, in the mean over the points that yield.
 
         Convergence says nothing of this: backward Euler converges just as well across a path that turns.
         """
         if not self.law.can_yield:
             return 0
-        old, middle_temperature = self.state, (self.state.temperature + temperature) / 2
+        old, temperature = self.state, np.where(self.born, increment.temperature, self.state.temperature)
+        middle_temperature = (old.temperature + temperature) / 2
         properties = self.properties(middle_temperature, old.temperature)
+        properties.yield_strength += increment.reserve(0.5)
         middle = (old.strain + strain) / 2
         middle[:, :3] += (properties.thermal_strain - (old.thermal_strain + end.thermal_strain) / 2)[:, None]
         first = self.law.respond(middle, old.history, properties)
         weights = self.rule.areas * (first.flow + whole.flow > 0)
         if not (yielding := self.domain.total(weights)):
             return 0
-        apart = (
-            self.law.respond(strain, first.history, self.properties(temperature, middle_temperature)).stress
-            - whole.stress
-        )
+        properties = self.properties(temperature, middle_temperature)
+        properties.yield_strength += increment.reserve(1)
+        second = self.law.respond(strain, first.history, properties)
+        if self.domain.anywhere(not (first.converged and second.converged and whole.converged)):
+            self.equilibrium.law_failed = True
+            return np.inf
+        apart = second.stress - whole.stress
         difference = 1.5 * np.einsum("pi,pi->p", apart, apart) / self._strength**2
         return max(float(np.sqrt(self.domain.total(weights @ difference) / yielding)), 1e-15)

@@ -43,6 +43,10 @@ class Quadrature:
             return (at_cells @ self._values.T).ravel()
         return (self._values @ at_cells).reshape(self.size, nodal.shape[1])
 
+    def least(self, nodal: Array) -> Array:
+        """Every point gets the least value at the nodes of its cell."""
+        return self.spread(nodal[self.domain.cell_nodes].min(axis=1))
+
     def cell_mean(self, values: Array) -> Array:
         """Every point gets the mean of its cell."""
         volumes = self.volumes.reshape(-1, self.per_cell)
@@ -72,6 +76,11 @@ class Quadrature:
         return self.domain.summed(np.bincount(nodes.ravel(), shares.ravel(), self.domain.node_count).astype(float))
 
     @cached_property
+    def widths(self) -> Array:
+        """Of each cell, where it is thinnest."""
+        return np.linalg.svd(self._jacobians(), compute_uv=False).min(axis=(1, 2))
+
+    @cached_property
     def shortest_length(self) -> float:
         """The width of the thinnest cell."""
-        return self.domain.smallest(np.linalg.svd(self._jacobians(), compute_uv=False))
+        return self.domain.smallest(self.widths)

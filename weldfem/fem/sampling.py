@@ -93,6 +93,14 @@ class Sampler:
     def nodal(self, values: Array) -> Array:
         return self._apply(self._nodal, values)
 
+    def least(self, values: Array) -> Array:
+        """The least of the nodal `values` in the cells that touch each point."""
+        _, points, nodes = self._entries
+        least = np.full(len(self.material), np.inf)
+        np.minimum.at(least, points, values[nodes])
+        self._domain.comm.Allreduce(MPI.IN_PLACE, least, MPI.MIN)
+        return least
+
     def recovered(self, rule: Quadrature, values: Array) -> Array:
         """From the points of the mechanics' `rule`: extrapolated to the nodes, and averaged there within a material."""
         if self._recovery is None:

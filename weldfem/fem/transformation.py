@@ -48,6 +48,10 @@ class _Transforming(Mechanics):
         self._start, self._end = start, end
         self._swelling, self._compliance = np.zeros((2, self.rule.size))
 
+    def _excess(self) -> float:
+        """None, as the strength here follows the phases from increment to increment."""
+        return 0
+
     def properties(self, temperature: Array, before: Array | None = None) -> Properties:
         properties = super().properties(temperature, before)
         properties.thermal_strain += self._swelling

@@ -24,6 +24,7 @@ _STAND_IN_STRENGTH = Table(((600, 284), (621, 300), (649, 270)))  # the fit's U,
 _GAS_CONSTANT = 8.314462618  # J/(mol K)
 _NO_CREEP = -600.0  # the logarithm of a rate that is nothing, yet finite
 _TOLERANCE = 1e-9  # of the stress
+_MOST_ITERATIONS = 80
 
 
 def temperature_range(creep: Creep) -> tuple[float, float] | None:
@@ -98,7 +99,7 @@ class Norton:
 class CreepIncrement:
     """The response to a strain, with creep for the time `span` at the rate of the stress that results.
 
-    Each call leaves its `creep` strain, its `softening`, and whether that has `settled` at every point.
+    Each call leaves its `creep` strain and its `softening`, and has converged only if that has settled everywhere.
     The search starts from the `expected` stress, and then from the last call.
     """
 
@@ -112,7 +113,7 @@ class CreepIncrement:
     def __call__(self, strain: Array) -> Response:
         shear, power = self._properties.shear_modulus, self._norton.exponent - 1
         guess, low, high = np.minimum(self._log_softening, 10), np.full(len(shear), -np.inf), np.full(len(shear), 30.0)
-        for iteration in range(80):
+        for iteration in range(_MOST_ITERATIONS):
             softening = np.exp(guess)
             softened = replace(self._properties, shear_modulus=shear / (1 + softening))
             response = self._law.respond(strain, self._history, softened)
@@ -133,7 +134,8 @@ class CreepIncrement:
             step = (low + high) / 2 if iteration > 6 and iteration % 2 else guess - misfit / slope
             guess = np.where(unsettled, np.minimum(np.maximum(step, low), high), guess)
         self._log_softening = np.where(np.isfinite(guess), guess, 0)
-        self.settled, self.softening, self.creep = not unsettled.any(), softening, compliance[:, None] * stress
+        self.softening, self.creep = softening, compliance[:, None] * stress
+        response.converged &= not unsettled.any()
         weighted = (power * compliance / (square * slope))[:, None] * relief
         response.tangent = lambda expected=None: tangent - np.einsum("pi,pj->pij", weighted, relief)
         response.history.inelastic_strain += self.creep

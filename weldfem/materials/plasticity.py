@@ -67,6 +67,7 @@ class Response:
     tangent: Callable[..., Array]
     history: History
     flow: Array  # the increment of equivalent plastic strain
+    converged: bool  # at all of this rank's points. If not, the rest is only good for a further iteration
 
 
 class Plasticity:
@@ -135,10 +136,10 @@ class Plasticity:
             (0,) * strain.shape[1],
             self.plane_stress,
         )
-        stress, _, inelastic, back, flow = at_points(False, _NOTHING)
+        stress, _, inelastic, back, flow, converged = at_points(False, _NOTHING)
 
         def tangent(expected: Array | None = None) -> Array:
             return at_points(True, _NOTHING if expected is None else expected)[1]
 
         plastic_strain = (history.plastic_strain + flow) * properties.memory
-        return Response(stress, tangent, History(inelastic, plastic_strain, back), flow)
+        return Response(stress, tangent, History(inelastic, plastic_strain, back), flow, converged)

@@ -8,6 +8,9 @@ from weldfem.records import Array
 _ROOT = np.sqrt(1.5)  # from the norm of a deviator to the von Mises stress
 # An expected stress is held this far inside the yield surface, so that a point can still unload.
 _INSIDE = 0.99
+_MOST_SUBSTITUTIONS = 500
+_MOST_THICKNESSES = 100
+_SLOW, _CYCLE = 20, 5  # after so many substitutions, one in so many is extrapolated
 
 
 @njit(cache=True, error_model="numpy", inline="always")
@@ -53,6 +56,17 @@ def _aim(aim: Array, expected: Array, i: int, trial: Array, normal: Array, relie
         aim[a] /= max(np.sqrt(length) / _INSIDE, 1.0)
 
 
+@njit(cache=True, error_model="numpy", inline="always")
+def _extrapolate(scale: Array, moved: Array, moved_before: Array) -> None:
+    """Aitken's leap to the end of a geometric series. Substitution crawls where hardening is steeper than E."""
+    along, square = 0.0, 0.0
+    for k in range(len(scale)):
+        along, square = along + moved[k] * moved_before[k], square + moved_before[k] ** 2
+    if 0 < along < square:
+        for k in range(len(scale)):
+            scale[k] = min(max(scale[k] + moved[k] * along / (square - along), scale[k] / 4), 1.0)
+
+
 @njit(cache=True, error_model="numpy", fastmath={"contract", "arcp"})
 def return_map(
     strain: Array,
@@ -71,8 +85,8 @@ def return_map(
     plane_stress: bool,
     wants_tangent: bool,
     expected: Array,
-) -> tuple[Array, Array, Array, Array, Array]:
-    """Stress, tangent, inelastic strain, back strains and plastic increment of every point.
+) -> tuple[Array, Array, Array, Array, Array, bool]:
+    """Stress, tangent, inelastic strain, back strains and plastic increment of every point, and whether all converged.
 
     The tangent is the consistent one if `expected` has no rows.
 
@@ -84,7 +98,7 @@ def return_map(
     inelastic, back, flows = np.empty((points, size)), np.empty((points, terms, size)), np.zeros(points)
     elastic, trial, normal = np.empty(size), np.empty(size), np.empty(size)
     work, direction, aim = np.empty(size), np.empty(size), np.empty(size)
-    scale = np.empty(terms)
+    scale, moved, moved_before, converged = np.empty(terms), np.zeros(terms), np.zeros(terms), True
 
     for i in range(points):
         twice_shear, j = 2 * shear[i], i if wants_tangent else 0
@@ -96,16 +110,17 @@ def return_map(
         if plane_stress:
             elastic[2] = -(elastic[0] + elastic[1]) * (3 * bulk[i] - twice_shear) / (3 * bulk[i] + 2 * twice_shear)
         too_thin, too_thick = -np.inf, np.inf
+        is_flat, change = not plane_stress, 0.0
 
-        for _ in range(100):
+        for _ in range(_MOST_THICKNESSES):
             volume = elastic[0] + elastic[1] + elastic[2]
             for a in range(size):
                 trial[a] = twice_shear * (elastic[a] - (volume / 3 if a < 3 else 0.0))
 
-            flow, slope, back_modulus = 0.0, 0.0, 0.0
+            flow, slope, back_modulus, change = 0.0, 0.0, 0.0, 0.0
             for k in range(terms):
                 scale[k] = 1.0
-            for substitution in range(500):
+            for substitution in range(_MOST_SUBSTITUTIONS):
                 back_modulus, norm = 0.0, 0.0
                 for a in range(size):
                     normal[a] = trial[a]
@@ -138,11 +153,12 @@ def return_map(
                     reach = min(1.0, _ROOT * saturation[i, k] / np.sqrt(length)) if flow > 0 else 1.0
                     for a in range(size):
                         back[i, k, a] *= reach
-                    if kinematic[i, k] > 0:
-                        change = max(change, abs(reach - scale[k]))
-                    scale[k] = reach
+                    moved_before[k], moved[k] = moved[k], reach - scale[k] if kinematic[i, k] > 0 else 0.0
+                    change, scale[k] = max(change, abs(moved[k])), reach
                 if change < 1e-12:
                     break
+                if substitution >= _SLOW and not substitution % _CYCLE:
+                    _extrapolate(scale, moved, moved_before)
 
             for a in range(size):
                 plastic = _ROOT * flow * normal[a]
@@ -151,7 +167,8 @@ def return_map(
             flows[i] = flow
             if not (wants_tangent or plane_stress):
                 break
-            is_last = not plane_stress or abs(stress[i, 2]) <= 1e-11 * twice_shear * np.abs(elastic).max()
+            if plane_stress:  # where creep has taken the shear modulus away, the pressure's rounding is the limit
+                is_flat = abs(stress[i, 2]) <= (1e-11 * twice_shear + 1e-14 * bulk[i]) * np.abs(elastic).max()
 
             # The deviatoric tangent is 2G − 4G² A⁻¹, with A the derivative of the flow rule by the plastic increment.
             for a in range(size):
@@ -161,7 +178,7 @@ def return_map(
             if flow > 0:
                 across = (_ROOT * norm) / (1.5 * flow)
                 along = twice_shear + (back_modulus + slope) / 1.5
-                if len(expected) and is_last:
+                if len(expected) and is_flat:
                     relief = _ROOT * flow * twice_shear
                     _aim(aim, expected, i, trial, normal, relief, norm - relief - flow * back_modulus / _ROOT)
                 for a in range(size):
@@ -180,7 +197,7 @@ def return_map(
                     tangent[j, a, b] += bulk[i] - twice_shear / 3 if a < 3 and b < 3 else 0.0
                 tangent[j, a, a] += twice_shear
 
-            if is_last:
+            if is_flat:
                 break
             if stress[i, 2] > 0:
                 too_thick = elastic[2]
@@ -190,6 +207,8 @@ def return_map(
             if not too_thin < elastic[2] < too_thick:
                 elastic[2] = (too_thin + too_thick) / 2
 
+        if not (is_flat and change < 1e-9):  # substitutions that ran out so near their aim are good enough
+            converged = False
         for k in range(terms):
             for a in range(size):
                 back[i, k, a] *= memory[i]
@@ -199,4 +218,4 @@ def return_map(
             for a in range(size):
                 for b in range(size):
                     tangent[j, a, b] -= work[a] * work[b] / work[2]
-    return stress, tangent, inelastic, back, flows
+    return stress, tangent, inelastic, back, flows, converged

@@ -118,18 +118,22 @@ class Body:
         if self.metallurgy:
             self.metallurgy.born = self.metallurgy.sites.within(self.born, self._samplers(self.born))
 
-    def note_temperature(self, time: float | None = None) -> None:
-        """Keep the peak temperature and the microstructure and, with the step's `time`, the probes' thermal cycles."""
+    def note_temperature(self, time: float | None = None, floor: Array | None = None) -> None:
+        """Keep the peak temperature and the microstructure and, with the step's `time`, the probes' thermal cycles.
+
+        Neither is taken below the nodal `floor`.
+        """
         np.maximum(self.peak_temperature, self.heat.temperature, out=self.peak_temperature)
         if time is not None:
-            self.history.append(np.r_[time, self._probes.nodal(self.heat.temperature)])
+            probed = self._probes.nodal(self.heat.temperature)
+            self.history.append(np.r_[time, probed if floor is None else np.maximum(probed, self._probes.least(floor))])
         if not (metallurgy := self.metallurgy):
             return
         if time is None:
             hottest = self.domain.largest(np.r_[metallurgy.temperature, self.heat.temperature])
             metallurgy.jump(self.heat.temperature, hottest)
         else:
-            metallurgy.advance(self.heat.temperature, max(time - self.clock, 0))
+            metallurgy.advance(self.heat.temperature, max(time - self.clock, 0), floor)
             self.clock = time
         if metallurgy.governed.any():
             np.copyto(self.mechanics.strength_factor, metallurgy.strength_factor(), where=metallurgy.governed)

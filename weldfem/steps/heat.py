@@ -3,7 +3,7 @@
 import numpy as np
 
 from weldfem.case.steps import HeatStep
-from weldfem.records import Progress, StepRecord
+from weldfem.records import Array, Progress, StepRecord
 from weldfem.steps.body import Body
 
 # The error of a time step, as a part of the range of temperature.
@@ -26,11 +26,22 @@ def run(step: HeatStep, body: Body, progress: Progress) -> StepRecord:
     return record
 
 
-def warn_of_overshoot(name: str, body: Body, record: StepRecord) -> None:
-    """Cells that are thicker than a sudden change has penetrated make the temperature swing the wrong way."""
+def overshoot(body: Body, temperatures: Array) -> float:
+    """How far these leave the range that the true temperature keeps to."""
+    low, high = body.heat.bounds
+    return body.domain.largest(np.nan_to_num(np.maximum(low - temperatures, temperatures - high)), least=0)
+
+
+def warn_of_overshoot(name: str, body: Body, record: StepRecord, yielded_at: float = 0) -> None:
+    """Cells that are thicker than a sudden change has penetrated make the temperature swing the wrong way.
+
+    That matters in what is reported, and in metal that yields meanwhile, whose overshoot is `yielded_at`.
+    """
     low, high = body.heat.bounds
     reported = np.r_[body.heat.temperature[body.heat.active], record.history["temperature"].ravel()]
-    beyond = body.domain.largest(np.nan_to_num(np.maximum(low - reported, reported - high), neginf=0))
+    beyond = max(overshoot(body, reported), yielded_at)
+    if high == np.inf:  # under a flux
+        high = body.domain.largest(body.peak_temperature)
     if beyond > max(0.02 * (high - low), 0.01):
         body.notes.warn(
             f"Step {name}: the temperature swings {beyond:.3g} K beyond the range of its loads, so the cells are too "

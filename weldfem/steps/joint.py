@@ -11,6 +11,7 @@ from weldfem.case.steps import WeldStep
 from weldfem.errors import SolveError
 from weldfem.fem.increments import Accuracy
 from weldfem.fem.loading import Loading
+from weldfem.fem.undershoot import Floor
 from weldfem.records import Array, Progress
 from weldfem.steps.body import Body
 from weldfem.steps.passes import Passes
@@ -41,6 +42,8 @@ class Joint:
         self._kinks = {time for load in step.mechanical_loads for table in load.tables for time, _ in table}
         so_far = body.resumed or self._start()
         self.time, self.peak, self.pass_peak = so_far.time, so_far.peak, so_far.peak.copy()
+        self.floor = Floor(self._heat, so_far.floor)
+        self.missing_heat = 0.0  # mJ: the most that the floor has made up for in this pass
         self.phases = PhaseFeedback(body, so_far.felt) if step.phase_transformation else None
         self._ramp = self.phases.ramp if self.phases else self._mechanics.ramp
 
@@ -75,7 +78,9 @@ class Joint:
         accuracy, continuing, behind = accuracy.refined(self._refine), False, False
         for self.time in times:
             temperature = self._heat.temperature
-            self.body.note_temperature(self.time)
+            self.floor.advance()
+            self._mechanics.floor = self._mechanics.rule.least(self.floor.nodal)
+            self.body.note_temperature(self.time, self.floor.nodal)
             for peak in (self.peak, self.pass_peak):
                 np.maximum(peak, temperature, out=peak)
             is_due = (torch is not None and torch.inspect(self.time)) or self.time in self._kinks
@@ -98,6 +103,7 @@ class Joint:
 
     def _catch_up(self, accuracy: Accuracy, continuing: bool, torch: Torch | None) -> None:
         body, temperature = self.body, self._heat.temperature
+        self.missing_heat = max(self.missing_heat, self.floor.missing_heat())
         try:
             self._ramp(self.loading.at(self.time), temperature, accuracy, continuing)
         except SolveError as error:
@@ -132,7 +138,12 @@ class Joint:
                     return
 
         self._follow(until_cold())
-        heat.temperature = steady
+        if (left := self._domain.largest(np.abs(heat.temperature - steady))) >= _COLD_WITHIN:
+            self.body.notes.warn(
+                f"Step {self.step.name}: 30 days after the last pass the body is still {left:.0f} K from its steady "
+                "temperature, and is taken there in no time. Check its heat loads and their units."
+            )
+        heat.temperature, self._mechanics.floor = steady, -math.inf
         if self.body.metallurgy:
             self.body.metallurgy.advance(steady, 0)
         self._ramp(self.loading.at(self.time), steady, Accuracy().refined(self._refine))

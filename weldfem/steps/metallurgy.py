@@ -42,8 +42,12 @@ class Metallurgy:
             "hardness is given, the delivered steel is taken as quenched and tempered. Weld metal is not diluted."
         )
 
-    def advance(self, nodal: Array, seconds: float) -> None:
-        self._advance(np.where(self.born, self.sites.values(nodal), _COLD), seconds)
+    def advance(self, nodal: Array, seconds: float, floor: Array | None = None) -> None:
+        """Go to the `nodal` temperature, but nowhere below the nodal `floor`."""
+        values = self.sites.values(nodal)
+        if floor is not None:
+            values = np.maximum(values, self.sites.least(floor))
+        self._advance(np.where(self.born, values, _COLD), seconds)
 
     def jump(self, nodal: Array, hottest: float) -> None:
         """Go to a temperature that a step has set without a time, such as a steady one."""

@@ -15,3 +15,4 @@ class Passes:
     time: float
     peak: Array  # the highest temperature of each node in this step
     felt: Phases | None  # the phases that the mechanics has taken up
+    floor: Array | None = None  # the least temperature that each node can have; early checkpoints have none

@@ -30,6 +30,11 @@ class Sites:
         at_rule = self._rule.interpolate(nodal) if self._rule else nodal[:0]
         return np.concatenate([nodal[self._nodes], *(sampler.nodal(nodal) for sampler in self._samplers), at_rule])
 
+    def least(self, nodal: Array) -> Array:
+        """Like `values`, but between nodes the least of those round the site."""
+        at_rule = self._rule.least(nodal) if self._rule else nodal[:0]
+        return np.concatenate([nodal[self._nodes], *(sampler.least(nodal) for sampler in self._samplers), at_rule])
+
     def within(self, cells: Mask, samplers: list[Sampler]) -> Mask:
         """The sites on these `cells`, among which the `samplers` look for the same points."""
         nodes = self._domain.marked(self._domain.cell_nodes[cells])[self._nodes]

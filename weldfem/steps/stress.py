@@ -9,7 +9,7 @@ from weldfem.fem.loading import Loading
 from weldfem.records import Progress, StepRecord
 from weldfem.steps import cracks, nodal_forces
 from weldfem.steps.body import Body
-from weldfem.steps.heat import TOLERANCE, warn_of_overshoot
+from weldfem.steps.heat import TOLERANCE, overshoot, warn_of_overshoot
 
 
 def check(step: StressStep, body: Body) -> None:
@@ -19,7 +19,7 @@ def check(step: StressStep, body: Body) -> None:
 
 
 def run(step: StressStep, body: Body, progress: Progress) -> StepRecord:
-    loading = body.loading(step.mechanical_loads)
+    loading, yielded_at = body.loading(step.mechanical_loads), 0.0
     if step.duration is None:
         if step.thermal_loads:
             body.heat.apply(step.thermal_loads, body.born)
@@ -28,12 +28,17 @@ def run(step: StressStep, body: Body, progress: Progress) -> StepRecord:
         body.mechanics.ramp(loading.at(), body.heat.temperature, Accuracy().refined(body.case.refine_steps))
     else:
         body.note_temperature(0)
+        before = body.mechanics.state
         for time in follow(step, body, loading):
+            if step.thermal_loads:
+                state = body.mechanics.state
+                yielded = state.history.plastic_strain > before.history.plastic_strain
+                yielded_at, before = max(yielded_at, overshoot(body, state.temperature[yielded])), state
             body.note_temperature(time)
             progress(f"{time:.4g} s", time / step.duration, False)
     record = body.record(body.mechanics.state, loading)
     if step.duration is not None and step.thermal_loads:
-        warn_of_overshoot(step.name, body, record)
+        warn_of_overshoot(step.name, body, record, yielded_at)
     if body.cracks:
         record.results["cracks"] = cracks.results(step, body)
     if step.name in body.sections:

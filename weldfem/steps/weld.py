@@ -17,6 +17,8 @@ from weldfem.steps.passes import Passes
 from weldfem.steps.torch import Torch
 from weldfem.steps.track import track_of
 
+_MOST_MISSING = 0.05  # of a pass's heat, that the floor under the temperature may make up for without a warning
+
 
 @dataclass(frozen=True)
 class _Heating:
@@ -44,7 +46,8 @@ def run(step: WeldStep, body: Body, progress: Progress) -> StepRecord:
     for number in range(len(passes) + 1, len(step.passes) + 1):
         passes.append(_lay(joint, number))
         # A resumed run starts here with a new Joint, so nothing else may carry over to the next pass.
-        body.after_pass(Passes(passes, joint.time, joint.peak, joint.phases.felt if joint.phases else None))
+        felt = joint.phases.felt if joint.phases else None
+        body.after_pass(Passes(passes, joint.time, joint.peak, felt, joint.floor.nodal))
     joint.cool_down()
     record = body.record(body.mechanics.state, joint.loading)
     fusion = fusion_zone(body, joint.peak, body.domain.cells_of(step.passes))
@@ -72,7 +75,7 @@ def _lay(joint: Joint, number: int) -> dict[str, Any]:
     joint.announce(f"pass {number} of {len(step.passes)} ({name})", number - 1)
     metal_before, start_temperature = body.born & ~bead, domain.largest(heat.temperature)
     body.weld_pass[bead] = number
-    joint.pass_peak = heat.temperature.copy()
+    joint.pass_peak, joint.missing_heat = heat.temperature.copy(), 0.0
     if isinstance(source, Goldak):
         heating = _travel(joint, number)
     else:
@@ -101,6 +104,12 @@ def _lay(joint: Joint, number: int) -> dict[str, Any]:
             f"Step {step.name}: {name} does not fuse. {fusion['molten_fraction']:.0%} of it melts, and "
             f"{fusion['fused_fraction']:.0%} of its contact with the metal round it. "
             "It is treated as bonded all the same."
+        )
+    if joint.missing_heat > _MOST_MISSING * delivered > 0:
+        body.notes.warn(
+            f"Step {step.name}: the cells beside {name} are too thick for so sudden a heating. The temperature "
+            f"undershoots there by {joint.missing_heat / delivered:.0%} of the pass's heat. Stress and microstructure "
+            "are kept from that, but the heated zone is not resolved. Refine the mesh beside the bead."
         )
     joint.finish_pass(number)
     return {
