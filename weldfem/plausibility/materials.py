@@ -9,7 +9,7 @@ from weldfem.case.case import Case
 from weldfem.case.heat_treatment import HeatTreatmentStep
 from weldfem.case.material import Material
 from weldfem.case.steps import LoadedStep, WeldStep
-from weldfem.case.units import SOFTEST_METAL
+from weldfem.case.units import SOFTEST_METAL, SOFTEST_STRUCTURAL_METAL
 from weldfem.materials.metal import Metal
 from weldfem.materials.shipped import look_up
 from weldfem.plausibility.slips import MODEL, Slip, write_unit
@@ -48,8 +48,8 @@ def slips_in_material(metal: Metal, case: Case) -> Iterator[Slip]:
     heated = tuple(f"steps.{s.name}" for s in case.steps if not isinstance(s, LoadedStep) or _is_heated(s))
     yield from _unusual_properties(metal, given, case, heated)
     modulus = metal.table("young_modulus")(20) if metal.has("young_modulus") else np.inf
-    if modulus < SOFTEST_METAL and not is_bare(given, "young_modulus"):
-        yield Slip(f"{path}.young_modulus", f"no metal is as soft as {modulus:g} MPa", "Check that it is meant")
+    if 1e-3 * SOFTEST_STRUCTURAL_METAL <= modulus < SOFTEST_METAL and not is_bare(given, "young_modulus"):
+        yield Slip(f"{path}.young_modulus", f"no metal is as soft as {modulus:g} MPa", "Check whether you meant GPa")
     tables = [key for key, value in given if key != "melting_range" and _is_rows(value) and is_bare(given, key, 0)]
     for key in tables:
         if unit := _ROOM_TEMPERATURES.get(first := getattr(given, key)[0][0]):
