@@ -43,7 +43,9 @@ def test_lives_follow_the_fat_curve(tmp_path):
     history = [0, 1, 0, 0.2, 0, 0.2, 0]
     assessments = [
         hot_spot("short", cycles=2e5),
-        hot_spot("long", fat=210, cycles=1e6),
+        hot_spot("long", fat=210, cycles=1e6, km=1),
+        hot_spot("screened", fat=210, cycles=1e6),
+        hot_spot("misaligned", fat=210, cycles=1e6, km=1.2),
         hot_spot("beyond_the_knee", fat=400),
         hot_spot("variable", history=history),
         hot_spot("whole_sum", history=history, miner_sum=1),
@@ -59,6 +61,9 @@ def test_lives_follow_the_fat_curve(tmp_path):
     assert found["long"]["usage"] == pytest.approx(0.5, rel=0.005)
     verdicts = [found[name]["verdict"] for name in ("short", "long", "variable", "low_cycle")]
     assert verdicts == ["not acceptable", "acceptable", "life estimate", "not established"]
+    assert life["misaligned"] == pytest.approx(life["long"] / 1.2**3) and life["screened"] == life["long"]
+    assert found["screened"]["screens"][0]["life"] == pytest.approx(life["long"] / 1.4**3)
+    assert [found[name]["verdict"] for name in ("misaligned", "screened")] == ["acceptable", "not established"]
 
 
 def test_a_thick_plate_has_a_lower_fat_and_compression_counts(tmp_path):
@@ -199,7 +204,7 @@ def test_a_bent_joint_is_ranked_by_its_moments():
     arm = 60 - case.cuts["upper_left_toe"].start[0]
     assert found["cuts"]["upper_left_toe"]["hot_spot_stress"] == pytest.approx(6 * 30 * arm / 100, rel=0.03)
     assert found["cuts"][toes[0]]["plate_thickness"] == 10  # although its cut runs on through the lower weld
-    assert any("more than any that is assessed" in warning for warning in results["warnings"])
+    assert results["assessments"]["notch"]["worst_site"].endswith("left_toe")  # nearer the grip, and not listed
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ PARENT = {"coefficient": 1000, "exponent": math.log(0.25, 2e6)}
 STEEL = {"yield_strength": 400, "tensile_strength": 500, "young_modulus": 206_000}
 JOINT = {"name": "toe", "kt": 2, "toe_radius": 1e16, "load_ratio": 0, "residual_stress": 100, "parent": PARENT, **STEEL}
 FROM_STEP = {"step": "cycles", "nominal_stress": 100, "kt": None, "load_ratio": None, "residual_stress": None}
+ON_LIFE, ON_STRESS = {"safety_factors": {"life": 20}}, {"safety_factors": {"stress": 2}}
 CYCLIC = local_strain.uniform_material_law(Steel(355, 520, 206_000))
 
 
@@ -106,9 +107,16 @@ def test_stress_relief_alone_gives_no_crossing(residual, helps):
 @pytest.mark.parametrize(
     ("keys", "verdict", "words"),
     [
-        ({"stress_range": 240, "required_cycles": 0.999 * on_a_f(140)}, "acceptable", "no safety factor"),
+        ({"stress_range": 240, "required_cycles": 0.999 * on_a_f(140)}, "not established", "Add safety_factors"),
+        ({"stress_range": 240, "required_cycles": 10, "safety_factors": {}}, "not established", "Add safety_factors"),
+        ({"stress_range": 240, "required_cycles": 0.999 * on_a_f(140) / 20, **ON_LIFE}, "acceptable", "20 on life"),
+        ({"stress_range": 240, "required_cycles": 1.001 * on_a_f(140) / 20, **ON_LIFE}, "not acceptable", "design"),
+        ({"stress_range": 120, "required_cycles": 0.999 * on_a_f(140), **ON_STRESS}, "acceptable", "2 on stress"),
+        ({"stress_range": 120, "required_cycles": 1.001 * on_a_f(140), **ON_STRESS}, "not acceptable", "design"),
+        ({"stress_range": 0.12, "required_cycles": 1e5, **ON_LIFE}, "not established", "next to nothing"),
+        ({"stress_range": 420, "required_cycles": 1e6}, "not acceptable", "range that just yields"),
         ({"stress_range": 240, "required_cycles": 1.001 * on_a_f(140)}, "not acceptable", "short of"),
-        ({"stress_range": 100, "required_cycles": 2e6}, "acceptable", "over 2,000,000"),
+        ({"stress_range": 100, "required_cycles": 2e6, "safety_factors": {"life": 5}}, "acceptable", "over 2,000,000"),
         ({"stress_range": 100, "required_cycles": 1e7}, "not established", "no fatigue limit"),
         ({"stress_range": 420, "required_cycles": 10}, "not established", "above the yield strength"),
         ({"stress_range": 110, "required_cycles": 2e6, "residual_stress": 400}, "not established", "point F's load"),
@@ -120,6 +128,12 @@ def test_stress_relief_alone_gives_no_crossing(residual, helps):
 def test_verdicts(keys, verdict, words):
     found = assess(**keys)
     assert found["verdict"] == verdict and words in " ".join([found["summary"], *found["reasons"]])
+
+
+def test_hot_metal_gets_no_pass():
+    joint = wf.JointLife(**JOINT, stress_range=100, required_cycles=1e4, **ON_LIFE)
+    found = wf.run_case(wf.Case(initial_temperature=300, assessments=[joint]), quiet=True)["assessments"]["toe"]
+    assert found["verdict"] == "not established" and "300 °C" in found["reasons"][0]
 
 
 def test_a_step_gives_kt_and_the_relaxation():
@@ -177,6 +191,7 @@ def test_local_strain_lives_meet_their_equations():
         ({"parent": {"coefficient": 250, "exponent": -0.1}}, "at one cycle"),
         ({"parent": {"coefficient": 2000, "exponent": -0.05}}, "not the range"),
         ({"required_cycles": 1e6}, "needs a stress_range"),
+        (ON_LIFE, "safety_factors needs a stress_range"),
         (FROM_STEP, "no load_cycles step"),
         (FROM_STEP | {"kt": 2}, "the step gives kt"),
     ],
@@ -187,9 +202,19 @@ def test_refusals(keys, words):
 
 
 def test_the_report_draws_the_curves_and_marks_estimates(tmp_path):
-    assess(tmp_path / "out", heat_treated=PARENT | {"tensile_strength": 450}, stress_range=240, required_cycles=1e5)
+    assess(
+        tmp_path / "out",
+        heat_treated=PARENT | {"tensile_strength": 450},
+        stress_range=240,
+        required_cycles=1e5,
+        **ON_LIFE,
+    )
     report = (tmp_path / "out/report.html").read_text()
-    assert report.count("<img") == 2 and "estimated: uniform material law" in report
+    assert (
+        report.count("<img") == 2
+        and "estimated: uniform material law" in report
+        and "factors of 20 on life and 1 on stress</b>" in report
+    )
 
 
 def test_it_needs_no_solver():

@@ -10,6 +10,7 @@ from weldfem.assess.cycle_counting import count_cycles
 
 ASTM_HISTORY = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 ASTM_COUNTS = {9: 0.5, 8: 1, 6: 0.5, 4: 1.5, 3: 0.5}
+ASTM_REPEATED = {9: 1, 7: 1, 4: 1, 3: 1}  # the same history by the standard's rule for one that repeats
 # A range of 100 MPa of membrane stress in a wall of 10 mm.
 DONG = 100 * 10 ** (2 / 9) / 1.2223
 ASME = 100 / (1 - 0.3**2) * 16 ** (2 / 9) / (1.23 / 1.007)
@@ -30,6 +31,8 @@ def found(tmp_path_factory):
         "long_enough": {"cycles": 0.99 * life(DONG, 13875.7)},
         "too_short": {"cycles": 1.01 * life(DONG, 13875.7)},
         "history": {"history": folder / "history.csv"},
+        "once": {"history": folder / "history.csv", "repeating": False},
+        "not_once": {"history": folder / "history.csv", "repeating": False, "cycles": 97_000},
         "asme": {"rules": "asme", "load_ratio": 0.1},
         "high_mean": {"rules": "asme", "load_ratio": 0.7, "environment_factor": 4},
         "pushed": {"rules": "asme", "load_ratio": 0.7, "step": "push"},
@@ -113,6 +116,22 @@ def test_rainflow_counts_the_standards_example_and_a_single_half_cycle():
     assert np.ravel(count_cycles([1, 1, 3])).tolist() == [2, 2, 0.5]
 
 
-def test_a_history_is_summed_by_miners_rule(found):
-    damage = sum(count / life(DONG * size / 4) for size, count in ASTM_COUNTS.items())
-    assert found["history"]["cuts"]["toe"]["life"]["mean"] == pytest.approx(1 / damage, rel=1e-5)
+@pytest.mark.parametrize(("name", "counts"), [("history", ASTM_REPEATED), ("once", ASTM_COUNTS)])
+def test_a_history_is_summed_by_miners_rule(found, name, counts):
+    damage = sum(count / life(DONG * size / 4) for size, count in counts.items())
+    assert found[name]["cuts"]["toe"]["life"]["mean"] == pytest.approx(1 / damage, rel=1e-5)
+
+
+def test_a_history_that_must_be_borne_many_times_does_not_pass_as_happening_once(found):
+    assert found["not_once"]["usage"] < 1 and found["not_once"]["verdict"] == "not established"
+    assert "if the history repeats" in found["not_once"]["reasons"][0]
+
+
+@pytest.mark.parametrize(
+    ("curve", "temperature", "strength", "exponent"),
+    [("type 304", 400, 590, 0.095), ("type 304", 210, 908.5, 0.133), ("carbon steel", 300, 741, 0.093)],
+)
+def test_the_cyclic_curve_is_that_of_the_temperature(curve, temperature, strength, exponent):
+    strain = 600 / 200e3 + 2 * (600 / (2 * strength)) ** (1 / exponent)
+    steel = master_curve.Steel(200e3, 0.3, 350, curve, temperature)
+    assert master_curve.neuber_strain(np.sqrt([200e3 * 600 * strain]), steel) == pytest.approx([strain])

@@ -14,6 +14,7 @@ type Indices = NDArray[np.integer[Any]]
 type Mask = NDArray[np.bool_]
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
+OF_SHAPE = "shape/"  # in a record's sections, before the name of a built-in joint's toe or root
 
 # Called with what is being done, the fraction of the step that is finished, and whether that is a milestone.
 type Progress = Callable[[str, float, bool], None]

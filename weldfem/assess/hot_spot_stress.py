@@ -1,19 +1,25 @@
 """The IIW's hot-spot stress: the surface stress in front of a toe, extrapolated to it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from weldfem.assess.fat_curve import conclude
-from weldfem.assess.surface_stress import Surface, check_step_and_cuts, elastic_surface, outside_the_curves
+from weldfem.assess import joint_checks
+from weldfem.assess.fat_curve import Spectrum, conclude
+from weldfem.assess.joint_checks import Screen
+from weldfem.assess.joint_sites import Site, shape_sites, sites_of
+from weldfem.assess.master_life import Rules, cycles_of
+from weldfem.assess.surface_stress import Surface, check_step_and_cuts, elastic_surface
+from weldfem.assess.toe_geometry import in_space, unit, weld_direction
 from weldfem.case.case import Case
-from weldfem.case.cruciform import Cruciform
+from weldfem.case.cut import Cut
 from weldfem.case.iiw import HotSpotStress
 from weldfem.errors import InputError
 from weldfem.materials.metal import Metal
-from weldfem.records import Array, Line, Notes, Solution
+from weldfem.records import Array, Notes, Solution
 from weldfem.tensors import rotated
 
 _REFERENCE_THICKNESS = 25.0  # mm
@@ -57,47 +63,93 @@ def check(assessment: HotSpotStress, case: Case, solution: Solution, metals: dic
 def run(
     assessment: HotSpotStress, case: Case, solution: Solution, metals: dict[str, Metal], notes: Notes
 ) -> dict[str, Any]:
-    surface = elastic_surface(assessment, case, solution, notes)
-    sites = {name: _site(assessment, name, case, solution.lines[name], surface, notes) for name in assessment.cuts}
+    surface, sites = elastic_surface(assessment, case, solution, notes), sites_of(assessment, case, solution, metals)
     assert case.geometry is not None
+    roots = [site for site in sites if not site.is_listed and site.cut.search_to]
+    toes = [site for site in sites if site.is_listed or not site.cut.search_to]
+    found, reasons, screens = {}, joint_checks.misfits(case, sites, surface), list(_screens_of_roots(assessment, roots))
+    for site in toes:
+        plate = _plate_of_shape(site.cut, case)
+        if site.is_listed:
+            plate = assessment.plate_thickness or plate
+            found[site.name] = _listed(assessment, site, plate, surface, notes)
+            if not plate and solution.lines[site.name].stops_short:
+                reasons.append(f"{site.name} stops within the plate. Run it through, or add plate_thickness")
+            if site.linearised and joint_checks.may_be_reversed(site, sites, surface):
+                far = (assessment.km or 1) * abs(site.linearised.membrane[1] + site.linearised.bending[1, 1])
+                life = Spectrum.of(assessment).life(float(far), found[site.name]["fat"])
+                screens.append(Screen("for a crack from the cut's other end", site.label, life, "Add the reversed cut"))
+        elif plate and (estimate := _unlisted(assessment, site, plate, surface)):
+            found[site.name] = estimate
+    reasons += [f"the mesh and its supports allow no screen at {site.name}" for site in roots if not site.section]
     if case.geometry.order == 1:
         notes.warn(f"Assessment {assessment.name}: linear elements may read surface stress too low. Use order = 2.")
     notes.assume("Hot-spot stress covers cracks from weld toes only. Roots need another assessment.")
-    reasons = outside_the_curves(assessment, solution, metals)
-    return conclude(assessment, sites, reasons, notes) | {"extrapolation": assessment.extrapolation}
+    reasons += joint_checks.overloads(assessment, case, roots)
+    result = conclude(assessment, case, toes, found, reasons, screens, notes)
+    if roots or not shape_sites(case):
+        result["not_judged"].insert(0, "roots, beyond a screen by the master curve" if roots else "roots")
+    if case.geometry.dimension == 3:
+        result["not_judged"].insert(0, "the toe away from the cuts' starts")
+    return result | {"extrapolation": assessment.extrapolation}
 
 
-def _plate_of_shape(name: str, case: Case) -> float | None:
+def _screens_of_roots(assessment: HotSpotStress, roots: list[Site]) -> Iterator[Screen]:
+    """A root has no hot-spot stress, but it may be where the joint cracks."""
+    rules, km = Rules(cycles_of(assessment)), assessment.km or 1
+    for site in roots:
+        if found := site.section:
+            thickness = np.linalg.norm(found.end - found.start, axis=1)
+            life = rules.design_life(km * found.membrane, km * found.bending, thickness)
+            yield Screen(
+                "by the master curve at −2σ", site.label, life, "Assess the roots by structural or notch stress"
+            )
+
+
+def _plate_of_shape(cut: Cut, case: Case) -> float | None:
     """The plate's thickness if the cut starts at a toe of a built-in joint, whatever it is called."""
-    if not isinstance(joint := case.geometry, Cruciform):
-        return None
-    own, start = joint.cuts, case.cuts[name].start[:2]
-    return next((size for toe, size in joint.plate_at_toes.items() if math.dist(own[toe].start, start) < 0.05), None)
+    own, plates = shape_sites(case), getattr(case.geometry, "plate_at_toes", {})
+    return next((size for toe, size in plates.items() if math.dist(own[toe].start[:2], cut.start[:2]) < 0.05), None)
 
 
-def _ends_on_support(line: Line, surface: Surface) -> bool:
-    """Whether the face at the cut's end is held along the cut."""
-    points, faces = surface.field.points, surface.faces
-    distance = np.linalg.norm(points[faces] - line.points[-1], axis=2).min(axis=1)
-    moved = surface.field.point_data["displacement"][:, np.abs(line.frame[0]).argmax()]
-    return bool(moved.any() and (moved[faces[distance == distance.min()]] == 0).all(axis=1).any())
+def _fat(assessment: HotSpotStress, thickness: float) -> float:
+    return float(assessment.fat * min(1, _REFERENCE_THICKNESS / thickness) ** assessment.thickness_exponent)
 
 
-def _site(
-    assessment: HotSpotStress, name: str, case: Case, line: Line, surface: Surface, notes: Notes
+def _listed(
+    assessment: HotSpotStress, site: Site, plate: float | None, surface: Surface, notes: Notes
 ) -> dict[str, Any]:
-    key, rule, toe = f"assessment '{assessment.name}'", _RULES[assessment.extrapolation], line.points[0]
-    thickness = assessment.plate_thickness or _plate_of_shape(name, case) or float(line.position[-1])
-    if not (assessment.plate_thickness or _plate_of_shape(name, case)) and _ends_on_support(line, surface):
+    start, end = in_space(site.cut.start), in_space(site.cut.end)
+    if not plate and surface.is_held_at(end, end - start):
         raise InputError(
-            f"{key}: cut '{name}' ends on a supported face, such as a plane of symmetry, "
+            f"assessment '{assessment.name}': cut '{site.name}' ends on a supported face, such as a plane of symmetry, "
             "so it may not measure the whole plate. Add plate_thickness."
         )
-    scale = thickness if rule.in_thicknesses else 1
-    distances, through, along_weld = scale * np.array(rule.distances), line.frame[0], line.frame[2]
-    if weld_to := case.cuts[name].weld_to:
-        along_weld = (np.array(weld_to) - toe) / np.linalg.norm(np.array(weld_to) - toe)
-    frame = np.array([np.cross(along_weld, through), along_weld, through])
+    found = _extrapolated(assessment, site, plate or float(np.linalg.norm(end - start)), surface)
+    if found["hot_spot_stress"] < 0.9 * (nearest := abs(found["readings"]["stress"][0])) and nearest > 1:
+        notes.warn(
+            f"Assessment {assessment.name}: the stress falls towards the toe of {site.name}, "
+            "so the plate in front of it may crack first."
+        )
+    return found
+
+
+def _unlisted(assessment: HotSpotStress, site: Site, plate: float, surface: Surface) -> dict[str, Any] | None:
+    """Where the mesh or the plate does not suit the extrapolation, the structural stress stands in."""
+    try:
+        stress = _extrapolated(assessment, site, plate, surface)["hot_spot_stress"]
+    except InputError:
+        if not site.section:
+            return None
+        stress = float(np.abs(site.section.membrane + site.section.bending).max())
+    return {"hot_spot_stress": stress, "fat": _fat(assessment, plate)}
+
+
+def _extrapolated(assessment: HotSpotStress, site: Site, thickness: float, surface: Surface) -> dict[str, Any]:
+    key, rule, name = f"assessment '{assessment.name}'", _RULES[assessment.extrapolation], site.name
+    toe, scale = in_space(site.cut.start), thickness if rule.in_thicknesses else 1
+    distances, through = scale * np.array(rule.distances), unit(in_space(site.cut.end) - toe)
+    frame = np.array([np.cross(along_weld := weld_direction(site.cut), through), along_weld, through])
 
     # The plate is on the side where the surface runs on flat. Beside a flush weld both do, and the worse counts.
     found = []
@@ -119,15 +171,10 @@ def _site(
             f"{assessment.extrapolation} extrapolation allows {allowed:.3g} mm. Refine the mesh there."
         )
     stress, readings, _ = max(found, key=lambda side: side[0])
-    if stress < 0.9 * abs(readings[0]) and abs(readings[0]) > 1:
-        notes.warn(
-            f"Assessment {assessment.name}: the stress falls towards the toe of {name}, "
-            "so the plate in front of it may crack first."
-        )
     return {
         "hot_spot_stress": stress,
         "plate_thickness": thickness,
-        "fat": assessment.fat * min(1, _REFERENCE_THICKNESS / thickness) ** assessment.thickness_exponent,
+        "fat": _fat(assessment, thickness),
         "element_size": size,
         "readings": {"distance": distances.tolist(), "stress": readings.tolist()},
     }

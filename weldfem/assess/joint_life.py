@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from weldfem.assess import local_strain
-from weldfem.assess.joint_verdict import in_words, judge, life
+from weldfem.assess.joint_sites import temperature_near
+from weldfem.assess.joint_verdict import design_life, in_words, judge, life
 from weldfem.assess.notch_factor import NOTCH_FACTORS, STEELS
 from weldfem.assess.notched_joint import Steel, heat_treated_steel, notch_of, steel_of, toe_radius_of
 from weldfem.assess.sn_curves import LONG_LIFE, SHORT_LIFE, AsWelded, Basquin, Notched, crossings
@@ -70,7 +71,14 @@ def run(
     amplitudes = np.union1d(np.geomspace(welded.h, welded.b, 60)[1:-1].clip(welded.h, welded.b), welded.corners)
     lettered = {"b": welded.b, "d": welded.d, "h": welded.h}
     result: dict[str, Any] = {
-        **judge(assessment, welded),
+        **judge(assessment, welded, _temperature(assessment, case, solution)),
+        "not_judged": [
+            "notches other than the step's" if assessment.step else "other notches",
+            "misalignment that is not in Kt",
+            "loads of another range",
+            "corrosion",
+            "weld flaws and brittle fracture",
+        ],
         "kt": notch.kt,
         "kf": notched.kf,
         "notch_factor": assessment.notch_factor,
@@ -106,6 +114,9 @@ def run(
             "as_welded": life(notched, amplitude, float(welded.cycles(amplitude))),
             "shortcut": life(notched, amplitude, float(welded.shortcut(amplitude))),
         }
+        if assessment.safety_factors:
+            factors = dict(assessment.safety_factors)
+            result["life"]["design"] = {"cycles": design_life(assessment, welded), "safety_factors": factors}
     if assessment.heat_treated:
         treated = with_notch(assessment.heat_treated, heat_treated_steel(assessment, steel))
         result["points"] |= {"c": _point(1, treated.line.coefficient), "g": _point(LONG_LIFE, treated.strength)}
@@ -118,6 +129,14 @@ def run(
         if isinstance(step, LoadCyclesStep) and step.name == assessment.step:
             _warn_of_grips(step, f"Assessment {assessment.name}", notes)
     return result
+
+
+def _temperature(assessment: JointLife, case: Case, solution: Solution) -> float:
+    """At the notch."""
+    record = solution.steps.get(assessment.step or "")
+    if record and record.fields:
+        return temperature_near(record.fields, np.array(record.results["notch"]["point"]))
+    return case.initial_temperature
 
 
 def _point(cycles: Any, amplitude: float) -> dict[str, float]:
@@ -183,7 +202,7 @@ def _tell(assessment: JointLife, welded: AsWelded, notes: Notes) -> None:
     key, relaxation = f"Assessment {assessment.name}", welded.relaxation
     notes.assume(
         "A joint_life assessment is for one constant stress range and a crack from the notch. Its curves are as "
-        "likely to be met as the parent metal's line is. It applies no safety factor, and is no design code's curve."
+        "likely to be met as the parent metal's line is. They hold no safety factor, and are no design code's."
     )
     notes.assume(
         f"{key}: the parent metal's line is a stress amplitude under fully reversed load, the applied mean stress "

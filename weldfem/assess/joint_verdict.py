@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
+from weldfem.assess.joint_checks import ROOM_TEMPERATURE_TO, STEEL_MODULI
 from weldfem.assess.notch_factor import STEELS
 from weldfem.assess.sn_curves import LONG_LIFE, SHORT_LIFE, AsWelded, Notched
+from weldfem.assess.verdict import ACCEPTABLE, NEGLIGIBLE_SHARE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 from weldfem.case.joint_life import JointLife
-
-_STEEL_MODULI = (170e3, 230e3)
 
 
 def life(notched: Notched, amplitude: float, cycles: float) -> dict[str, Any]:
@@ -30,47 +30,83 @@ def in_words(cycles: float) -> str:
     return f"{math.floor(cycles / unit * (1 + 1e-9)) * unit:,.0f} cycles"
 
 
-def judge(assessment: JointLife, welded: AsWelded) -> dict[str, Any]:
+def design_life(assessment: JointLife, welded: AsWelded) -> float | None:
+    """With the safety factors. They only shift the curve, so its line is followed beyond its ends."""
+    factors, amplitude = assessment.safety_factors, (assessment.stress_range or 0) / 2
+    if not factors or factors.life == factors.stress == 1 or amplitude > welded.notched.yielding:
+        return None
+
+    def mean_life(at: float) -> float:
+        return float(min(welded.cycles(at), welded.cycles_by_own_load(at)))
+
+    return min(mean_life(amplitude) / factors.life, mean_life(factors.stress * amplitude))
+
+
+def judge(assessment: JointLife, welded: AsWelded, temperature: float) -> dict[str, Any]:
     """The verdict, which is on the joint as welded, with its summary and reasons."""
-    doubts, failures, required = _doubts(welded), [], assessment.required_cycles
+    doubts, failures, required = _doubts(welded, temperature), list[str](), assessment.required_cycles
     summary = f"as welded, a stress range of {2 * welded.h:.4g} MPa lasts {LONG_LIFE:,.0f} cycles"
-    if welded.h > welded.notched.yielding:
+    design, factors, yielding = design_life(assessment, welded), assessment.safety_factors, welded.notched.yielding
+    if welded.h > yielding:
         summary = "the net section yields before the curve begins"
     if assessment.stress_range is not None:
         amplitude = assessment.stress_range / 2
         cycles = float(welded.cycles(amplitude))
         found = life(welded.notched, amplitude, cycles)
         doubts += _doubts_at(amplitude, cycles, welded)
-        is_yielding = amplitude > welded.notched.yielding
-        lasts = "has no life by this model" if is_yielding else f"lasts {found['outside'] or in_words(cycles)}"
+        lasts = "has no life by this model" if amplitude > yielding else f"lasts {found['outside'] or in_words(cycles)}"
         summary = f"as welded, a stress range of {assessment.stress_range:.4g} MPa {lasts}"
-        if required is not None and not is_yielding:
-            own = float(welded.cycles_by_own_load(amplitude))
-            if found["cycles"] is None and cycles > LONG_LIFE and required > LONG_LIFE:
-                doubts.append(f"the curve ends at {LONG_LIFE:,.0f} cycles, and no fatigue limit is assumed")
-            elif max(cycles, SHORT_LIFE) < required:
-                failures.append(f"the life is short of the {required:,.0f} cycles required")
-            elif own < required <= cycles:
-                doubts.append(
-                    "the model passes the joint with the residual stress relaxed by point F's load, "
-                    f"but with what this load itself leaves it lasts {in_words(own)}"
-                )
+        if required is not None:
+            failures, more = _against(required, amplitude, design, assessment, welded)
+            doubts += more
+    summary += ", with no safety factor"
+    if design and factors:
+        summary += f", and {in_words(design)} with factors of {factors.life:g} on life and {factors.stress:g} on stress"
     if required is None:
         verdict = "out of range" if doubts else "in range"
     else:
-        verdict = "not acceptable" if failures else "not established" if doubts else "acceptable"
-    return {"verdict": verdict, "summary": f"{summary}, with no safety factor", "reasons": failures + doubts}
+        verdict = NOT_ACCEPTABLE if failures else NOT_ESTABLISHED if doubts else ACCEPTABLE
+    return {"verdict": verdict, "summary": summary, "reasons": failures + doubts}
 
 
-def _doubts(welded: AsWelded) -> list[str]:
+def _against(
+    required: float, amplitude: float, design: float | None, assessment: JointLife, welded: AsWelded
+) -> tuple[list[str], list[str]]:
+    """The failures and the doubts that the required life brings."""
+    if amplitude > (yielding := welded.notched.yielding):
+        # Such a load has no life by the model, but it cannot outlast the greatest that has one.
+        lesser = assessment.model_copy(update={"stress_range": 2 * yielding})
+        fails = _against(required, yielding, design_life(lesser, welded), lesser, welded)[0]
+        return [f"{failure}, even at the range that just yields" for failure in fails], []
+    cycles, own = float(welded.cycles(amplitude)), float(welded.cycles_by_own_load(amplitude))
+    failures, doubts = [], []
+    if min(cycles, required) > LONG_LIFE * (1 + 1e-9):
+        doubts.append(f"the curve ends at {LONG_LIFE:,.0f} cycles, and no fatigue limit is assumed")
+    elif max(cycles, SHORT_LIFE) < required:
+        return [f"the life is short of the {required:,.0f} cycles required"], []
+    elif own < required <= cycles:
+        doubts.append(
+            "the model passes the joint with the residual stress relaxed by point F's load, "
+            f"but with what this load itself leaves it lasts {in_words(own)}"
+        )
+    if design is None:
+        doubts.append("half of such joints fail before their mean life, so a pass needs a margin. Add safety_factors")
+    elif design < required:
+        failures.append(f"the design life is short of the {required:,.0f} cycles required")
+    return failures, doubts
+
+
+def _doubts(welded: AsWelded, temperature: float) -> list[str]:
     steel, doubts = welded.notched.steel, []
     if not (
-        STEELS[0] <= steel.tensile_strength <= STEELS[1] and _STEEL_MODULI[0] <= steel.young_modulus <= _STEEL_MODULI[1]
+        STEELS[0] <= steel.tensile_strength <= STEELS[1] and STEEL_MODULI[0] <= steel.young_modulus <= STEEL_MODULI[1]
     ):
         doubts.append(
             f"Kf is for steel with a tensile strength of {STEELS[0]} to {STEELS[1]} MPa, and this metal has "
             f"{steel.tensile_strength:g} MPa and a modulus of {steel.young_modulus:g} MPa"
         )
+    if temperature > ROOM_TEMPERATURE_TO + 1e-6:
+        doubts.append(f"the metal is at {temperature:.0f} °C, and the model holds to {ROOM_TEMPERATURE_TO} °C")
     if welded.h > welded.notched.yielding:
         doubts.append("at this load ratio the net section yields below point H, so none of the curve holds")
     return doubts
@@ -82,6 +118,8 @@ def _doubts_at(amplitude: float, cycles: float, welded: AsWelded) -> list[str]:
         strength = welded.notched.steel.yield_strength
         return [f"the maximum nominal stress of {maximum:.4g} MPa is above the yield strength of {strength:.4g} MPa"]
     doubts = [f"the curve does not hold under {SHORT_LIFE:,.0f} cycles"] if cycles < SHORT_LIFE else []
+    if 2 * amplitude < NEGLIGIBLE_SHARE * welded.notched.steel.tensile_strength:
+        doubts.append(f"a stress range of {2 * amplitude:.2g} MPa is next to nothing. Check its unit")
     if maximum > known_to * (1 + 1e-9):
         doubts.append(f"relaxation is known to a maximum nominal stress of {known_to:.4g} MPa, not {maximum:.4g} MPa")
     return doubts

@@ -19,8 +19,15 @@ BANDS = {
 SLOPE = 0.3195  # h
 _M = 3.6  # the exponent of crack growth
 _LOAD_CONTROL = (0.0011, 0.0767, -0.0988, 0.0946, 0.0221, 0.014, 1.2223)
-# K in MPa and n of the cyclic stress-strain curve at 20 °C.
-CYCLIC_CURVES = {"carbon steel": (757.0, 0.128), "type 304": (1227.0, 0.171)}
+# The temperature, K in MPa and n of base metal in VIII-2 Table 3-D.2M, from a public transcription of the 2025
+# edition. A name without a thickness is the row for 20 mm. Rows in the creep range are left out.
+CYCLIC_CURVES = {
+    "carbon steel": ((20, 757, 0.128), (200, 728, 0.134), (300, 741, 0.093), (400, 666, 0.109)),
+    "carbon steel, 50 mm": ((20, 693, 0.126), (200, 636, 0.113), (300, 741, 0.082), (400, 643, 0.101)),
+    "1Cr-0.5Mo": ((20, 660, 0.116), (200, 656, 0.126), (300, 623, 0.094), (400, 626, 0.087)),
+    "type 304": ((20, 1227, 0.171), (400, 590, 0.095), (500, 550, 0.085)),
+    "type 304, annealed": ((20, 2275, 0.334),),
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,8 @@ class Steel:
     poisson_ratio: float
     yield_strength: float
     cyclic_curve: str
+    temperature: float = 20.0  # at which the cyclic curve is read, linearly between its rows
+    shakes_down: bool = True  # whether a range over twice the yield strength wipes out the mean stress
 
 
 def bending_ratio(membrane: Array, bending: Array) -> Array:
@@ -46,7 +55,9 @@ def asme_stress(stress_range: Array, mean: Array, ratio: Array, thickness: Array
     """ΔS for design: with plasticity, the bounds on thickness and the correction for mean stress."""
     integral = (1.23 - 0.364 * ratio - 0.17 * ratio**2) / (1.007 - 0.306 * ratio - 0.178 * ratio**2)
     least, greatest = mean - stress_range / 2, mean + stress_range / 2
-    corrected = (mean >= steel.yield_strength / 2) & (least > 0) & (stress_range <= 2 * steel.yield_strength)
+    corrected = (mean >= steel.yield_strength / 2) & (least > 0)
+    if steel.shakes_down:
+        corrected &= stress_range <= 2 * steel.yield_strength
     mean_factor = (1 - np.where(corrected, least, 0) / np.where(corrected, greatest, 1)) ** (1 / _M)
     effective = steel.young_modulus * neuber_strain(stress_range, steel) / (1 - steel.poisson_ratio**2)
     return effective / (np.clip(thickness, 16, 150) ** ((2 - _M) / (2 * _M)) * integral * mean_factor)
@@ -54,7 +65,8 @@ def asme_stress(stress_range: Array, mean: Array, ratio: Array, thickness: Array
 
 def neuber_strain(elastic_range: Array, steel: Steel) -> Array:
     """The range of strain at which the hysteresis curve has the elastic product of stress and strain."""
-    strength, exponent = CYCLIC_CURVES[steel.cyclic_curve]
+    temperatures, *columns = np.transpose(CYCLIC_CURVES[steel.cyclic_curve])
+    strength, exponent = (float(np.interp(steel.temperature, temperatures, column)) for column in columns)
 
     def strain(stress: Array) -> Array:
         return stress / steel.young_modulus + 2 * (stress / (2 * strength)) ** (1 / exponent)
@@ -68,9 +80,12 @@ def neuber_strain(elastic_range: Array, steel: Steel) -> Array:
 
 
 def life(equivalent_stress: float, band: str = "mean") -> float:
-    return float((BANDS[band] / equivalent_stress) ** (1 / SLOPE))
+    return float((BANDS[band] / max(equivalent_stress, 1e-30)) ** (1 / SLOPE))
 
 
-def miner_stress(equivalent_stress: Array, counts: Array) -> float:
-    """The one range that does the same damage in as many cycles. The curve has one slope and no endurance limit."""
-    return float((counts @ equivalent_stress ** (1 / SLOPE) / counts.sum()) ** SLOPE)
+def miner_stress(equivalent_stress: Array, counts: Array) -> Array:
+    """The one range that does the same damage in as many cycles, which run along the last axis.
+
+    The curve has one slope and no endurance limit.
+    """
+    return np.asarray((equivalent_stress ** (1 / SLOPE) @ counts / counts.sum()) ** SLOPE)

@@ -1,24 +1,28 @@
 """The IIW's effective notch stress: the largest principal stress on a toe or root that is rounded to 1 mm."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from weldfem.assess.fat_curve import conclude
-from weldfem.assess.linearisation import linearise
-from weldfem.assess.surface_stress import Surface, check_step_and_cuts, elastic_surface, outside_the_curves
+from weldfem.assess.joint_sites import Site, shape_sites, sites_of
+from weldfem.assess.surface_stress import Surface, check_step_and_cuts, elastic_surface
+from weldfem.assess.toe_geometry import in_space
+from weldfem.case.butt_joint import ButtJoint
 from weldfem.case.case import Case
 from weldfem.case.cruciform import Cruciform
 from weldfem.case.cruciform_section import NOTCH_RADIUS
 from weldfem.case.iiw import NotchStress
 from weldfem.errors import InputError
 from weldfem.materials.metal import Metal
-from weldfem.records import Array, Indices, Line, Notes, Solution
-from weldfem.tensors import largest_principal, rotated
+from weldfem.records import Array, Indices, Notes, Solution
+from weldfem.tensors import largest_principal
 
 _RADIUS_TOLERANCE = 0.03
 _LONGEST_ELEMENT = 0.25  # mm
 _REACH = 1.0  # mm from the start of a cut to its notch
+_THINNEST = 5  # mm, of the plates
 _MILD = 1.6  # under this many times the structural stress, the FAT curve of a notch is unsafe
 
 
@@ -43,54 +47,73 @@ def run(
     stress = np.maximum(*(largest_principal(sign * field.point_data["stress"][faces]) for sign in (1, -1)))
     radii = _hollow_radii(surface)
     notches = _connected(field.node[faces[:, :2]], np.flatnonzero(abs(radii / NOTCH_RADIUS - 1) <= _RADIUS_TOLERANCE))
-    sites: dict[str, dict[str, Any]] = {}
-    for name in assessment.cuts:
-        line = solution.lines[name]
-        distance = np.linalg.norm(field.points[faces] - line.points[0], axis=2).min(axis=1)
-        notch = min(notches, key=lambda one: distance[one].min(), default=None)
-        if notch is None or distance[notch].min() > _REACH:
-            radius = radii[distance <= max(_REACH, distance.min())].min()
-            found = f"has a radius of {radius:.3g} mm" if radius < 1e3 else "is not rounded, or has straight edges"
-            raise InputError(
-                f"{key}: the notch at the start of cut '{name}' {found}. "
-                "Round it to 1 mm, with quadratic elements that follow the arc."
-            )
-        if (size := _longest_edge(surface, notch)) > 1.01 * _LONGEST_ELEMENT:
-            raise InputError(
-                f"{key}: the elements on the notch of cut '{name}' are up to {size:.3g} mm long, "
-                f"and the rule allows {_LONGEST_ELEMENT} mm. Refine the mesh there."
-            )
-        sites[name] = {
+    sites, found, taken = sites_of(assessment, case, solution, metals), {}, set()
+
+    def results(at: int) -> dict[str, Any]:
+        notch = notches[at]
+        return {
             "notch_stress": float(stress[notch].max()),
             "fat": assessment.fat,
             "point": field.points[faces[notch].flat[stress[notch].argmax()], :2].tolist(),
             "radius": float(np.median(radii[notch])),
-            "element_size": size,
+            "element_size": _longest_edge(surface, notch),
         }
-    highest = max(site["notch_stress"] for site in sites.values())
-    reasons, profiles = outside_the_curves(assessment, solution, metals), solution.steps[assessment.step].profiles
-    for name, site in sites.items():
-        least = _MILD * _structural_stress(solution.lines[name], profiles[name]["stress"])
-        mild = f"the notch at {name} is too mild: the IIW asks for {_MILD} times the structural stress, {least:.4g} MPa"
+
+    for site in sites:
+        distance = np.linalg.norm(field.points[faces] - in_space(site.cut.start), axis=2).min(axis=1)
+        at = min(range(len(notches)), key=lambda one: distance[notches[one]].min(), default=None)
+        if at is None or distance[notches[at]].min() > _REACH:
+            if not site.is_listed:
+                continue
+            radius = radii[distance <= max(_REACH, distance.min())].min()
+            has = f"has a radius of {radius:.3g} mm" if radius < 1e3 else "is not rounded, or has straight edges"
+            raise InputError(
+                f"{key}: the notch at the start of cut '{site.name}' {has}. "
+                "Round it to 1 mm, with quadratic elements that follow the arc."
+            )
+        found[site.name] = results(at)
+        taken.add(at)
+        if site.is_listed and (size := found[site.name]["element_size"]) > 1.01 * _LONGEST_ELEMENT:
+            raise InputError(
+                f"{key}: the elements on the notch of cut '{site.name}' are up to {size:.3g} mm long, "
+                f"and the rule allows {_LONGEST_ELEMENT} mm. Refine the mesh there."
+            )
+    highest = max(found[name]["notch_stress"] for name in assessment.cuts)
+    # On a user's mesh, any other rounding of this radius is taken for a toe or a root.
+    for other in (results(at) for at in range(len(notches)) if at not in taken and not shape_sites(case)):
+        name = "the notch at [{:.4g}, {:.4g}]".format(*np.round(other["point"], 2) + 0)
+        found[name] = other
+        sites.append(replace(sites[0], name=name, is_listed=False, section=None, linearised=None))
+        if other["notch_stress"] > 1.02 * highest:
+            notes.warn(
+                f"Assessment {assessment.name}: {name} has {other['notch_stress']:.4g} MPa, "
+                "more than any that is assessed. Add a cut from it."
+            )
+    reasons = _too_mild(assessment, sites, found, highest, notes)
+    if isinstance(case.geometry, ButtJoint) and case.geometry.plate_thickness < _THINNEST:
+        reasons.append(f"the notch stress of a 1 mm radius is for plates of at least {_THINNEST} mm")
+    notes.assume(f"The notch stress of a 1 mm radius holds for plates at least {_THINNEST} mm thick, as welded.")
+    return conclude(assessment, case, sites, found, reasons, [], notes)
+
+
+def _too_mild(
+    assessment: NotchStress, sites: list[Site], found: dict[str, dict[str, Any]], highest: float, notes: Notes
+) -> list[str]:
+    """The structural stress is that of linearisation, which a rounded notch allows."""
+    reasons = []
+    for site in sites:
+        if not (parts := site.linearised):
+            continue
+        least = _MILD * float(abs(parts.membrane[1] + parts.bending[0, 1]))
+        mild = (
+            f"the notch at {site.name} is too mild: "
+            f"the IIW asks for {_MILD} times the structural stress, {least:.4g} MPa"
+        )
         if least > highest:
             reasons.append(mild)
-        elif least > max(site["notch_stress"], highest / 10):
+        elif least > max(found[site.name]["notch_stress"], highest / 10):
             notes.warn(f"Assessment {assessment.name}: {mild}.")
-    worst = max(notches, key=lambda one: stress[one].max())
-    if stress[worst].max() > 1.02 * highest:
-        x, y, _ = field.points[faces[worst].flat[stress[worst].argmax()]]
-        notes.warn(
-            f"Assessment {assessment.name}: the notch at [{x:.4g}, {y:.4g}] has {stress[worst].max():.4g} MPa, "
-            "more than any that is assessed. Add a cut from it."
-        )
-    notes.assume("The notch stress of a 1 mm radius holds for plates at least 5 mm thick, as welded.")
-    return conclude(assessment, sites, reasons, notes)
-
-
-def _structural_stress(line: Line, profile: Array) -> float:
-    """At the start of a cut, by linearisation, which a rounded notch allows."""
-    parts = linearise(rotated(profile, line.frame), line.position, line.radius)
-    return float(abs(parts.membrane[1] + parts.bending[0, 1]))
+    return reasons
 
 
 def _hollow_radii(surface: Surface) -> Array:

@@ -1,26 +1,28 @@
 """The structural stress assessment: the life of each site by the master curve, and where the joint cracks first."""
 
 import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from weldfem.assess import master_curve
-from weldfem.assess.cycle_counting import count_cycles
-from weldfem.assess.master_curve import BANDS, Steel
+from weldfem.assess import joint_checks, master_curve
+from weldfem.assess.fat_curve import screens_along_the_weld
+from weldfem.assess.joint_checks import COUNT_IT_SO, IF_REPEATED, ROOM_TEMPERATURE_TO, Screen
+from weldfem.assess.joint_sites import Site, shape_sites, sites_of
+from weldfem.assess.master_curve import BANDS
+from weldfem.assess.master_life import Rules, cycles_of, other_readings
+from weldfem.assess.surface_stress import Surface
+from weldfem.assess.toe_geometry import Surroundings, cosine_of_slant
 from weldfem.case.case import Case
 from weldfem.case.steps import StressStep
 from weldfem.case.structural import StructuralStress
 from weldfem.errors import InputError, suggest
 from weldfem.materials.metal import Metal
-from weldfem.records import Array, Notes, SectionStress, Solution
+from weldfem.records import Notes, SectionStress, Solution
 
-_DESIGN_BAND = {"dong": "minus_2_sigma", "asme": "minus_3_sigma"}
-_STEEL_MODULI = (170e3, 230e3)
-_CARBON_STEEL_MODULUS = 200e3
 _UNLOADED = 1e-6  # MPa: less is rounding
-
-type _Cycles = tuple[Array, Array, Array]  # ranges and means as factors on the step's loads, and counts
 
 
 def check(assessment: StructuralStress, case: Case, solution: Solution, metals: dict[str, Metal]) -> None:
@@ -45,45 +47,59 @@ def check(assessment: StructuralStress, case: Case, solution: Solution, metals: 
 def run(
     assessment: StructuralStress, case: Case, solution: Solution, metals: dict[str, Metal], notes: Notes
 ) -> dict[str, Any]:
-    record, cycles, band = solution.steps[assessment.step], _cycles(assessment), _DESIGN_BAND[assessment.rules]
-    sites, reasons = {}, []
-    for name in assessment.cuts:
-        metal = metals[solution.lines[name].materials[0]]
-        temperature = float(record.profiles[name]["temperature"][0])
-        sites[name] = _site(assessment, record.sections[name], cycles, metal, temperature)
-        reasons += [f"at {name}, {reason}" for reason in _outside(assessment, sites[name], cycles, metal, temperature)]
-        if (lacking := _lacking(assessment, sites[name], cycles, metal)) and lacking not in reasons:
+    sites, field = sites_of(assessment, case, solution, metals), solution.steps[assessment.step].fields
+    assert field is not None
+    surface, rules = Surface(field), {site.name: Rules.of(assessment, site) for site in sites}
+    cycles, band = cycles_of(assessment), rules[assessment.cuts[0]].design_band
+    found = {site.name: _site(site, site.section, rules[site.name]) for site in sites if site.section}
+    lives = {name: one["life"][band] or math.inf for name, one in found.items()}
+    judged, listed = [site for site in sites if site.section], {name: found[name] for name in assessment.cuts}
+
+    reasons = [
+        *joint_checks.misfits(case, sites, surface),
+        *_outside(assessment, judged, found, cycles[0].max()),
+        *joint_checks.doubts(assessment, case, sites, max(abs(one["structural_stress"]) for one in listed.values())),
+    ]
+    for lacking in dict.fromkeys(_lacking(assessment, site, found[site.name], rules[site.name]) for site in judged):
+        if lacking:
             reasons.append(lacking)
             notes.warn(f"Assessment {assessment.name}: {lacking}, so the lives may be too long. Add it.")
-    ranking = sorted(sites, key=lambda name: sites[name]["life"]["mean"] or math.inf)
-    _explain(assessment, sites, notes)
+    screens = list(screens_along_the_weld(assessment, case, sites))
+    for site in judged:
+        screens += _screens_of_rules(assessment, site, found[site.name], rules[site.name])
+        if site.cut not in shape_sites(case).values():
+            screens += _screens_of_cut(site, sites, found[site.name], rules[site.name], surface)
+    _explain(assessment, listed, bool(shape_sites(case)), notes)
 
-    lives, unit = sites[ranking[0]]["life"], "repeats of the history" if assessment.history else "cycles"
-    if lives["mean"] is None:
-        summary, verdict = "no cut has a range of structural stress", "not established"
-        reasons.append("the step's loads put no normal stress on the cuts")
-    else:
+    ranking, first = joint_checks.ranked({name: lives[name] for name in listed}), joint_checks.worst_site(sites, lives)
+    summary, life = "no cut has a range of structural stress", found[first.name]["life"]
+    if life["mean"]:
+        among = "" if shape_sites(case) and len(judged) == len(sites) else "among the sites judged, "
         summary = (
-            f"the joint cracks first at {ranking[0]}, after {_rounded(lives['mean'])} {unit} on the mean curve "
-            f"and {_rounded(lives[band])} at −{band[6]}σ"
+            f"{among}the joint cracks first at {first.label}, after {_rounded(life['mean'])} "
+            f"{joint_checks.unit_of(assessment)} on the mean curve and {_rounded(life[band])} at −{band[6]}σ"
         )
-        verdict = "not established" if reasons else "life estimate" if assessment.cycles is None else "acceptable"
-        if assessment.cycles is not None:
-            summary += f", against {assessment.cycles:,.10g} required"
-            verdict = "not acceptable" if lives[band] < assessment.cycles else verdict
+        summary += f", against {assessment.cycles:,.10g} required" if assessment.cycles else ""
     result: dict[str, Any] = {
-        "verdict": verdict,
+        **joint_checks.judge(assessment, sites, lives, screens, reasons),
         "summary": summary,
-        "reasons": reasons,
+        "not_judged": [
+            *joint_checks.not_judged(case),
+            "misalignment that is not in the mesh",
+            *([] if assessment.environment_factor else ["corrosion"]),
+        ],
         "rules": assessment.rules,
-        "crack_site": ranking[0] if lives["mean"] else None,
+        "crack_site": ranking[0] if listed[ranking[0]]["life"]["mean"] else None,
         "ranking": ranking,
         "design_band": band,
-        "cuts": sites,
+        "cuts": listed,
+        "unlisted": {
+            name: {key: found[name][key] for key in ("structural_stress", "equivalent_stress", "life")}
+            for name in joint_checks.ranked(lives)
+            if name not in listed
+        },
         "master_curve": {"constants": BANDS, "exponent": master_curve.SLOPE},
     }
-    if assessment.cycles is not None:
-        result["usage"] = assessment.cycles / (lives[band] or math.inf)
     if assessment.history:
         result["rainflow"] = {key: row.tolist() for key, row in zip(("range", "mean", "count"), cycles, strict=True)}
     return result
@@ -93,34 +109,10 @@ def _rounded(life: float) -> str:
     return f"{float(f'{life:.3g}'):,.10g}"
 
 
-def _cycles(assessment: StructuralStress) -> _Cycles:
-    if assessment.history:
-        return count_cycles(assessment.history)
-    ratio = assessment.load_ratio or 0
-    return np.ones(1), np.array([(1 + ratio) / (1 - ratio) / 2]), np.ones(1)
-
-
-def _site(
-    assessment: StructuralStress, found: SectionStress, cycles: _Cycles, metal: Metal, temperature: float
-) -> dict[str, Any]:
+def _site(site: Site, found: SectionStress, rules: Rules) -> dict[str, Any]:
     """The results of one cut, at its worst angle or its worst place along the weld."""
-    (ranges, means, counts), structural = cycles, found.membrane + found.bending
-    thickness, ratio = (
-        np.linalg.norm(found.end - found.start, axis=1),
-        master_curve.bending_ratio(found.membrane, found.bending),
-    )
-    steel, modulus_factor = _steel(metal, temperature), 1.0
-    if assessment.rules == "asme":
-        modulus_factor = steel.young_modulus / max(float(metal.table("young_modulus")(20)), _CARBON_STEEL_MODULUS)
-
-    def equivalent_at(at: int) -> float:
-        stress_range = abs(structural[at]) * ranges
-        if assessment.rules == "dong":
-            return master_curve.miner_stress(master_curve.dong_stress(stress_range, ratio[at], thickness[at]), counts)
-        each = master_curve.asme_stress(stress_range, structural[at] * means, ratio[at], thickness[at], steel)
-        return master_curve.miner_stress(each, counts)
-
-    equivalent = np.array([equivalent_at(at) for at in range(len(structural))])
+    structural, thickness = found.membrane + found.bending, np.linalg.norm(found.end - found.start, axis=1)
+    equivalent = rules.equivalent_stress(found.membrane, found.bending, thickness)
     # Of places that differ only by rounding, take the first, whatever the number of ranks.
     worst = int(np.argmax(equivalent >= equivalent.max() * (1 - 1e-6)))
     columns = {
@@ -129,69 +121,92 @@ def _site(
         "structural_stress": structural,
         "shear": found.shear,
         "thickness": thickness,
-        "bending_ratio": ratio,
+        "bending_ratio": master_curve.bending_ratio(found.membrane, found.bending),
         "equivalent_stress": equivalent,
     }
-    site: dict[str, Any] = {key: float(column[worst]) for key, column in columns.items()}
-    site |= {"start": found.start[worst].tolist(), "end": found.end[worst].tolist(), "material": metal.name}
-    divisor = float(counts.sum()) * (assessment.environment_factor or 1)
-    site["life"] = {
-        band: master_curve.life(equivalent[worst] / modulus_factor, band) / divisor
-        if abs(structural[worst]) > _UNLOADED
-        else None
-        for band in BANDS
+    result: dict[str, Any] = {key: float(column[worst]) for key, column in columns.items()}
+    result |= {"start": found.start[worst].tolist(), "end": found.end[worst].tolist(), "material": site.metal.name}
+    result["temperature"] = site.temperature
+    result["life"] = {
+        band: rules.life(equivalent[worst], band) if abs(structural[worst]) > _UNLOADED else None for band in BANDS
     }
-    if assessment.rules == "asme":
-        site |= {"modulus_factor": modulus_factor, "cyclic_curve": steel.cyclic_curve}
+    if rules.steel:
+        result |= {"modulus_factor": rules.modulus_factor, "cyclic_curve": rules.steel.cyclic_curve}
     curve = {key: column.tolist() for key, column in columns.items()}
     if found.angle is not None:
-        site["search"] = {"angle": float(found.angle[worst]), "curve": {"angle": found.angle.tolist(), **curve}}
+        result["search"] = {"angle": float(found.angle[worst]), "curve": {"angle": found.angle.tolist(), **curve}}
     if found.position is not None and found.mean is not None:
-        site["weld_line"] = {
+        result["weld_line"] = {
             "position": float(found.position[worst]),
             "mean": {"membrane": found.mean[0], "bending": found.mean[1], "structural_stress": sum(found.mean)},
             "curve": {"position": found.position.tolist(), **curve},
         }
-    return site
+    return result
 
 
-def _steel(metal: Metal, temperature: float) -> Steel:
-    return Steel(
-        float(metal.table("young_modulus")(temperature)),
-        float(metal.table("poisson_ratio")(temperature)),
-        float(metal.hardening.yield_strength(temperature)) if metal.hardening else math.inf,
-        "type 304" if metal.stated.family == "austenitic" else "carbon steel",
+def _screens_of_rules(assessment: StructuralStress, site: Site, found: dict[str, Any], rules: Rules) -> list[Screen]:
+    readings = list(other_readings(assessment, site, rules))
+    if not assessment.repeating and (assessment.cycles or 0) > 1:
+        readings.append((IF_REPEATED, replace(rules, cycles=cycles_of(assessment, repeating=True)), COUNT_IT_SO))
+    section = found["membrane"], found["bending"], found["thickness"]
+    return [Screen(reading, site.label, other.design_life(*section), remedy) for reading, other, remedy in readings]
+
+
+def _screens_of_cut(
+    site: Site, sites: Sequence[Site], found: dict[str, Any], rules: Rules, surface: Surface
+) -> Iterator[Screen]:
+    """The sections that the user may have meant, or that the weld has."""
+    membrane, bending, thickness = found["membrane"], found["bending"], found["thickness"]
+    start, end = (
+        Surroundings(surface, site.cut.start, site.cut.end),
+        Surroundings(surface, site.cut.end, site.cut.start),
     )
+    if (cosine := cosine_of_slant(start, end)) < 1:
+        life = rules.design_life(membrane / cosine**2, bending / cosine**2, thickness * cosine)
+        yield Screen("on a cut square through the plate", site.label, life, "Make it square")
+    elif found["shear"] > (normal := abs(found["structural_stress"])) / 3:
+        combined = math.sqrt(normal**2 + 3 * found["shear"] ** 2)
+        ratio = found["bending_ratio"] if normal > _UNLOADED else 0
+        life = rules.design_life((1 - ratio) * combined, ratio * combined, thickness)
+        yield Screen("with the shear, as √(σ² + 3τ²)", site.label, life, "Assess it by a rule for multiaxial stress")
+    if surface.is_held_at(end.point, end.up):
+        life = rules.design_life(membrane, 0, 2 * thickness)
+        yield Screen("as a whole wall of twice the thickness", site.label, life, "Mesh the whole wall")
+    elif joint_checks.may_be_reversed(site, sites, surface):
+        life = rules.design_life(membrane, -bending, thickness)
+        yield Screen("for a crack from the cut's other end", site.label, life, "Add the reversed cut")
 
 
-def _outside(
-    assessment: StructuralStress, site: dict[str, Any], cycles: _Cycles, metal: Metal, temperature: float
-) -> list[str]:
-    """Why the master curve may not hold at a site."""
-    reasons, modulus = [], float(metal.table("young_modulus")(20))
-    if not _STEEL_MODULI[0] <= modulus <= _STEEL_MODULI[1]:
-        reasons.append(f"{metal.name} has a modulus of {modulus:g} MPa, and the master curve is for steel")
-    if temperature > (limit := 425 if metal.stated.family in ("austenitic", "nickel") else 370):
-        reasons.append(f"the metal is at {temperature:.0f} °C, and above {limit} °C creep shortens the life")
-    largest = abs(site["structural_stress"]) * cycles[0].max()
-    if assessment.rules == "dong" and largest > 2 * _steel(metal, temperature).yield_strength:
-        reasons.append(f'the range of {largest:.0f} MPa exceeds twice the yield strength, which needs rules = "asme"')
-    return reasons
+def _outside(assessment: StructuralStress, sites: Sequence[Site], found: dict[str, Any], factor: float) -> list[str]:
+    """Why the master curve may not hold. `factor` is the greatest range, on the step's loads."""
+    reasons: dict[str, str] = {}  # each kind once, at the first site that has it
+    for site in sites:
+        at, is_dong = f"at {site.label},", assessment.rules == "dong"
+        hot = f"{at} the metal is at {site.temperature:.0f} °C, and above"
+        if site.temperature > (limit := 425 if site.metal.stated.family in ("austenitic", "nickel") else 370) + 1e-6:
+            reasons.setdefault("creep", f"{hot} {limit} °C creep shortens the life")
+        elif is_dong and site.temperature > ROOM_TEMPERATURE_TO + 1e-6:
+            reasons.setdefault("hot", f'{hot} {ROOM_TEMPERATURE_TO} °C it needs rules = "asme"')
+        largest = abs(found[site.name]["structural_stress"]) * factor
+        if is_dong and largest > 2 * (site.yield_strength or site.tensile_strength or math.inf):
+            words = f'the range of {largest:.0f} MPa exceeds twice the yield strength, which needs rules = "asme"'
+            reasons.setdefault("yield", f"{at} {words}")
+    return [*joint_checks.foreign_metal(sites, "the master curve is"), *reasons.values()]
 
 
-def _lacking(assessment: StructuralStress, site: dict[str, Any], cycles: _Cycles, metal: Metal) -> str | None:
+def _lacking(assessment: StructuralStress, site: Site, found: dict[str, Any], rules: Rules) -> str | None:
     """Why the ASME form's correction for mean stress is not made at a site that may need it."""
     if assessment.rules != "asme":
         return None
-    ranges, means, _ = cycles
+    ranges, means, _ = rules.cycles
     if not assessment.history and assessment.load_ratio is None:
         return "the correction for mean stress is not made without load_ratio"
-    if metal.hardening is None and (np.sign(site["structural_stress"]) * means > ranges / 2).any():
-        return f"the correction for mean stress is not made without a yield_strength for {metal.name}"
+    if site.metal.hardening is None and (np.sign(found["structural_stress"]) * means > ranges / 2).any():
+        return f"the correction for mean stress is not made without a yield_strength for {site.metal.name}"
     return None
 
 
-def _explain(assessment: StructuralStress, sites: dict[str, Any], notes: Notes) -> None:
+def _explain(assessment: StructuralStress, sites: dict[str, Any], knows_all_sites: bool, notes: Notes) -> None:
     key = f"Assessment {assessment.name}"
     notes.assume(
         "The master curve is for as-welded steel and allows for residual stress. "
@@ -201,10 +216,14 @@ def _explain(assessment: StructuralStress, sites: dict[str, Any], notes: Notes) 
         notes.assume(
             f"{key}: no weld improvement, and an environment factor of {assessment.environment_factor or 1:g}."
         )
+        notes.assume(
+            "In the ASME form, a range over twice the yield strength wipes out the mean stress, and carbon steel is "
+            "harder at 300 °C than at 200 °C. Either can lengthen a life, but no joint is acceptable by that alone."
+        )
     else:
         notes.assume("Dong's form of the master curve takes no account of load ratio, temperature or environment.")
     if assessment.history:
-        notes.assume(f"{key}: each repeat of the history is counted by itself, with its leftover half cycles.")
+        notes.assume(joint_checks.how_counted(assessment))
     starts = np.array([site["start"] for site in sites.values()])
     for name, site in sites.items():
         normal, far = abs(site["structural_stress"]), abs(site["membrane"] - site["bending"])
@@ -213,7 +232,7 @@ def _explain(assessment: StructuralStress, sites: dict[str, Any], notes: Notes) 
                 f"{key}: the shear on {name}, {site['shear']:.3g} MPa, is over a third of its structural stress. "
                 "The life rests on normal stress alone and may be too long."
             )
-        is_assessed = np.linalg.norm(starts - site["end"], axis=1).min() < 0.01 * site["thickness"]
+        is_assessed = knows_all_sites or np.linalg.norm(starts - site["end"], axis=1).min() < 0.01 * site["thickness"]
         if far > 1.1 * normal + _UNLOADED and not is_assessed:
             notes.warn(
                 f"{key}: the structural stress is higher at the end of {name}, {far:.3g} MPa, than at its start. "

@@ -9,7 +9,6 @@ from weldfem.case.case import Case
 from weldfem.case.iiw import FatAssessment
 from weldfem.case.steps import LoadedStep, StressStep, WeldStep
 from weldfem.errors import InputError, suggest
-from weldfem.materials.metal import Metal
 from weldfem.records import Array, Field, Indices, Notes, Solution
 
 # In VTK's numbering: the nodes of each side of a plane cell, corners first, and the straight pieces that cover a face.
@@ -21,8 +20,6 @@ _FACES = {
 }
 _PLANE_PIECES = {2: "01", 3: "02 21"}
 _SOLID_PIECES = {3: "012", 4: "012 023", 6: "035 314 542 345", 8: "047 415 526 637 457 567"}
-_STEEL_MODULI = (170e3, 230e3)  # MPa
-_HOTTEST = 100  # °C; above it the IIW lowers FAT
 
 
 def _numbers(text: str) -> Indices:
@@ -51,6 +48,12 @@ class Surface:
     def cells(self) -> Indices:
         """The points of the cell behind each face of a plane model."""
         return self.field.cells[self._outer[1]]
+
+    def is_held_at(self, point: Array, direction: Array) -> bool:
+        """Whether the face at a point is held in a direction, as a plane of symmetry is."""
+        distance = np.linalg.norm(self.field.points[self.faces] - point, axis=2).min(axis=1)
+        moved = self.field.point_data["displacement"][:, np.abs(direction).argmax()]
+        return bool(moved.any() and (moved[self.faces[distance == distance.min()]] == 0).all(axis=1).any())
 
     def stress_at(self, point: Array, tolerance: float) -> Array | None:
         """Linear between the nodes; None if the point is farther than `tolerance` from the surface."""
@@ -88,18 +91,6 @@ def check_step_and_cuts(assessment: FatAssessment, case: Case) -> None:
                 f"{key}: the residual stress of step '{step.name}' would count as a range, "
                 "and the FAT curves allow for it already. Assess in a case without the weld step."
             )
-
-
-def outside_the_curves(assessment: FatAssessment, solution: Solution, metals: dict[str, Metal]) -> list[str]:
-    """Why the FAT curves may not hold for the metal at the sites."""
-    reasons = []
-    for cut in assessment.cuts:
-        metal = metals[solution.lines[cut].materials[0]]
-        if not _STEEL_MODULI[0] <= (modulus := float(metal.table("young_modulus")(20))) <= _STEEL_MODULI[1]:
-            reasons.append(f"{metal.name} has a modulus of {modulus:g} MPa, and the FAT curves are for steel")
-        if solution.steps[assessment.step].profiles[cut]["temperature"][0] > _HOTTEST + 1e-6:
-            reasons.append(f"the metal is above {_HOTTEST} °C, where the FAT curves must be lowered")
-    return list(dict.fromkeys(reasons))
 
 
 def elastic_surface(assessment: FatAssessment, case: Case, solution: Solution, notes: Notes) -> Surface:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from weldfem.case.base import Count
+from weldfem.case.cut import Cut
 from weldfem.case.geometry import Geometry
 from weldfem.case.loads import Support
 from weldfem.case.shapes import BevelAngle
@@ -46,6 +47,12 @@ class Side:
     def crown_radius(self) -> float:
         return self.toe / math.sin(self.flank) - self.toe_radius
 
+    def height_at(self, x: float) -> float:
+        """Of the bead above the plate, at a distance from the weld's centre line."""
+        if (inside := max(self.toe - x, 0)) <= self.toe_radius * math.sin(self.flank):
+            return self.toe_radius - math.sqrt(self.toe_radius**2 - inside**2)
+        return self.height - self.crown_radius + math.sqrt(self.crown_radius**2 - x**2)
+
 
 class ButtJoint(Geometry):
     """A section across the weld: x runs along the plates from the weld's centre line, and y up from their mid-plane.
@@ -73,6 +80,32 @@ class ButtJoint(Geometry):
     def beads(self) -> tuple[str, ...]:
         """The beads' regions: the top side's from the root outwards, then the bottom side's."""
         return tuple(f"bead_{number}" for number in range(1, sum(self.passes) + 1))
+
+    @property
+    def cuts(self) -> dict[str, Cut]:
+        """From each toe square through the plate. A solid has them at the weld's middle and at both its ends."""
+        cuts, half = {}, self.plate_thickness / 2
+        stations = {"": (self.length / 2, self.length), "_near": (0, self.length), "_far": (self.length, 0)}
+        for up, side, opposite in zip((1, -1), self.sides, self.sides[::-1], strict=True):
+            for hand, x in (("left", -side.toe), ("right", side.toe)):
+                name = f"{side.name}_{hand}_toe"
+                start, end = (x, up * half), (x, -up * (half + opposite.height_at(side.toe)))
+                if self.dimension == 2:
+                    cuts[name] = Cut(start=start, end=end)
+                    continue
+                for station, (z, towards) in stations.items():
+                    cuts[name + station] = Cut(start=(*start, z), end=(*end, z), weld_to=(*start, towards))
+        return cuts
+
+    @property
+    def crack_sites(self) -> dict[str, Cut]:
+        """The weld is fused through, so there are toes alone."""
+        return self.cuts
+
+    @property
+    def plate_at_toes(self) -> dict[str, float]:
+        """The plate's thickness by cut. The cut itself is longer where it runs on through a wider bead."""
+        return dict.fromkeys(self.cuts, self.plate_thickness)
 
     @property
     def supports(self) -> tuple[Support, ...]:

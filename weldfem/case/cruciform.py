@@ -89,6 +89,11 @@ class Cruciform(Geometry):
         }
 
     @property
+    def crack_sites(self) -> dict[str, Cut]:
+        """Every toe and root. A root's search passes through its throat."""
+        return {name: cut for name, cut in self.cuts.items() if not name.endswith("_throat")}
+
+    @property
     def supports(self) -> tuple[Support, ...]:
         """A test rig. The right grip is clamped if a displacement pulls it, and free to turn if a force does."""
         return Support(on=("left_grip",), fix=("x", "y")), Support(on=("right_grip",), fix=("y",))

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from weldfem.case.base import Name, Names, Stated, repeated
+from weldfem.case.base import Name, Names, Stated, Switch, repeated
 from weldfem.case.load_history import LoadHistory
 from weldfem.case.units import CYCLES, Length, Measure, constant
 
@@ -15,7 +15,8 @@ class FatAssessment(Stated):
     """Life on a FAT curve, for a crack at the start of each of `cuts`.
 
     The loads of `step` are the range, or `history` lists factors on them. `cycles` is the life that is required, in
-    cycles or in repeats of the history, which ends when the damage reaches `miner_sum`.
+    cycles or in repeats of the history, which ends when the damage reaches `miner_sum`. `repeating = false` is for a
+    history that happens once. `km` multiplies the stress, for misalignment that is not in the mesh.
     """
 
     name: Name
@@ -24,6 +25,8 @@ class FatAssessment(Stated):
     cuts: Names
     fat: Fat
     history: LoadHistory | None = None
+    repeating: Switch = True
+    km: Annotated[float, constant(Measure("", 1, 10))] | None = None  # 1, and the verdict must bear the IIW's least
     miner_sum: Annotated[float, constant(Measure("", 0.01, 1))] | None = None  # 0.5
     cycles: Annotated[float, constant(CYCLES)] | None = None
 
@@ -33,6 +36,8 @@ class FatAssessment(Stated):
             raise ValueError(f"the cut '{cut}' is listed twice. Remove one")
         if self.miner_sum is not None and not self.history:
             raise ValueError("miner_sum is for variable amplitude. Remove it, or add a history")
+        if not (self.repeating or self.history):
+            raise ValueError("repeating is for a history. Remove it, or add one")
         return self
 
 

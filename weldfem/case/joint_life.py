@@ -87,6 +87,13 @@ class StrainLife(Stated):
     ductility_exponent: Exponent
 
 
+class SafetyFactors(Stated):
+    """The design life is the lesser of the mean life over `life`, and the mean life at `stress` times the range."""
+
+    life: Annotated[float, constant(Measure("", 1, 1000))] = 1.0
+    stress: Annotated[float, constant(Measure("", 1, 10))] = 1.0
+
+
 class JointLife(Stated):
     """The S-N curves of a joint in nominal stress, as welded and heat treated.
 
@@ -94,6 +101,7 @@ class JointLife(Stated):
     `kt`, `load_ratio` and `residual_stress`, which is a number or `[[maximum nominal stress, what is left], …]`.
     `material` is the parent metal; the strengths and the modulus override it.
     `mean_stress = "twice"` is the model as printed, which subtracts the applied mean stress in two of its steps.
+    The curves are mean ones, so a joint is acceptable only with `safety_factors`.
     """
 
     name: Name
@@ -117,6 +125,7 @@ class JointLife(Stated):
     mean_stress: Literal["once", "twice"] = "once"
     stress_range: Strength | None = None
     required_cycles: Annotated[float, constant(CYCLES)] | None = None
+    safety_factors: SafetyFactors | None = None
 
     @model_validator(mode="after")
     def _says_each_thing_once(self) -> Self:
@@ -128,6 +137,7 @@ class JointLife(Stated):
         if self.step is None and not all(given.values()):
             missing = " and ".join(key for key in given if not given[key])
             raise ValueError(f"add {missing}, or name a load_cycles step in step")
-        if self.required_cycles is not None and self.stress_range is None:
-            raise ValueError("required_cycles needs a stress_range. Add it")
+        for key in ("required_cycles", "safety_factors"):
+            if getattr(self, key) is not None and self.stress_range is None:
+                raise ValueError(f"{key} needs a stress_range. Add it")
         return self

@@ -48,7 +48,10 @@ class Keeper:
                 self.files[number], self._identities[number] = one.path, header["identity"]
                 passes = header["passes"] and len(header["passes"]["accounts"])
                 origin = {"passes": passes, "written": header["written"], "weldfem": header["weldfem"]}
-                is_stale = not passes and bool(self._sampling.differences(header["sampling"]))
+                sections = self._body.sections.get(case.steps[number - 1].name, {})
+                is_stale = not passes and bool(
+                    self._sampling.differences(header["sampling"]) or {*sections} - record.sections_in(header["record"])
+                )
                 kept.append(Kept(origin, Notes(**header["notes"]), header["counts"], is_stale))
         return kept, why
 

@@ -52,6 +52,11 @@ def packed(record: StepRecord) -> tuple[Any, dict[str, Stream]]:
     return pack(record), arrays
 
 
+def sections_in(tree: Any) -> set[str]:
+    """The names of a packed record's sections."""
+    return set(tree["step"]["sections"]["table"])
+
+
 def unpacked(tree: Any, arrays: dict[str, Stream], step: Any) -> StepRecord:
     """`arrays` are those under record/. The transients are those of `step`."""
 

@@ -13,7 +13,8 @@ def draw_curve(axes: Any, result: dict[str, Any]) -> None:
     axes.plot(curve["cycles"], curve["range"], color="#222", label=f"FAT {sites[result['crack_site']]['fat']:.3g}")
     for rank, name in enumerate(result["ranking"][:SITES_DRAWN] if result["life_unit"] == "cycles" else ()):
         if (life := sites[name]["life"]) and life <= curve["cycles"][-1]:
-            axes.plot(life, sites[name][result["kind"]], "o", color=f"C{rank}", label=name, zorder=9 - rank)
+            stress = result["km"] * sites[name][result["kind"]]
+            axes.plot(life, stress, "o", color=f"C{rank}", label=name, zorder=9 - rank)
     axes.set(xscale="log", yscale="log", xlabel="cycles", ylabel="stress range, MPa")
     axes.xaxis.set_major_formatter("{x:.0e}")
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))

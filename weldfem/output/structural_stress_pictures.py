@@ -36,6 +36,8 @@ def _master_curve(result: dict[str, Any]) -> tuple[str, str]:
     constants, exponent = result["master_curve"]["constants"], result["master_curve"]["exponent"]
     per_repeat = sum(result["rainflow"]["count"]) if "rainflow" in result else 1
     sites = {name: result["cuts"][name] for name in result["ranking"]}
+    if (worst := result["worst_site"]) in result["unlisted"]:
+        sites = {f"{worst} (not listed)": result["unlisted"][worst]} | sites
     lives = {name: site["life"]["mean"] * per_repeat for name, site in sites.items() if site["life"]["mean"]}
     shortest = min(lives.values())
     # A site that is all but unloaded would squeeze the others into a corner.

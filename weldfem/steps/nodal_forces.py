@@ -1,38 +1,48 @@
 """The cuts that structural stress is wanted on after a stress step, and the elastic range of stress that loads them."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from weldfem import parallel
+from weldfem.case.iiw import FatAssessment
 from weldfem.case.loads import Displacement, Force, Pressure, Traction
 from weldfem.case.steps import StressStep, WeldStep
 from weldfem.case.structural import StructuralStress
+from weldfem.errors import InputError
 from weldfem.fem.free_body import WholeMesh
 from weldfem.fem.increments import Accuracy
 from weldfem.fem.loading import AXES, Loading
 from weldfem.fem.mechanics import Mechanics
 from weldfem.fem.plane_section import PlaneCuts
 from weldfem.fem.weld_line import WeldLine
-from weldfem.records import Array, Mask, SectionStress
+from weldfem.records import OF_SHAPE, Array, Mask, SectionStress
 from weldfem.steps.body import Body
 
 
 def locate(step: StressStep, body: Body) -> None:
-    """Find the step's sections on the first rank, or refuse them."""
-    wanted = [one for one in body.case.assessments if isinstance(one, StructuralStress) and one.step == step.name]
-    if not wanted:
+    """Find the step's sections on the first rank, or refuse them. Every toe and root of a built-in joint has one."""
+    case = body.case
+    asking = [a for a in case.assessments if isinstance(a, StructuralStress | FatAssessment) and a.step == step.name]
+    listed = {name: case.cuts[name] for one in asking if isinstance(one, StructuralStress) for name in one.cuts}
+    of_shape = getattr(case.geometry, "crack_sites", {}) if asking else {}
+    if not (listed or of_shape):
         return
     mesh, kind = _whole_mesh(step, body), WeldLine if body.domain.dimension == 3 else PlaneCuts
 
     def on_mesh() -> dict[str, PlaneCuts | WeldLine]:
         assert mesh is not None
-        names = dict.fromkeys(name for one in wanted for name in one.cuts)
-        return {name: kind(mesh, name, body.case.cuts[name]) for name in names}
+        sections = {name: kind(mesh, name, cut) for name, cut in listed.items()}
+        for name, cut in of_shape.items():
+            # The user has not asked for these, so one that cannot be cut is no mistake. The assessment misses it.
+            with suppress(InputError):
+                sections[OF_SHAPE + name] = sections[name] if listed.get(name) == cut else kind(mesh, name, cut)
+        return sections
 
     body.sections[step.name] = parallel.on_root(on_mesh) or {}
-    for section in body.sections[step.name].values():
-        for warning in section.warnings:
+    for name, section in body.sections[step.name].items():
+        for warning in section.warnings if name in listed else ():
             body.notes.warn(warning)
 
 

@@ -10,14 +10,24 @@ import numpy as np
 
 from weldfem import parallel
 from weldfem.case.case import Case
-from weldfem.case.steps import BaseStep
+from weldfem.case.steps import BaseStep, StressStep
 from weldfem.errors import SolveError
 from weldfem.fem.domain import Domain
 from weldfem.fem.processor import has_compiled_forms
 from weldfem.geometry.mesh import Mesh
 from weldfem.materials.metal import Metal
 from weldfem.records import Indices, Notes, Solution, StepRecord
-from weldfem.steps import brittle_zone, heat, heat_treatment, limit_load, load_cycles, stress, transients, weld
+from weldfem.steps import (
+    brittle_zone,
+    heat,
+    heat_treatment,
+    limit_load,
+    load_cycles,
+    nodal_forces,
+    stress,
+    transients,
+    weld,
+)
 from weldfem.steps.body import Body
 from weldfem.steps.passes import Passes
 from weldfem.steps.snapshot import Snapshot
@@ -104,7 +114,10 @@ class _Sequence:
             record = self._gathered(body.record(None if step.kind == "heat" else body.mechanics.state, None, body.more))
             stored = self.store.record(number)
             record.results = stored.results | record.results
-            self.store.save(number, replace(record, history=stored.history, sections=stored.sections), kept.notes)
+            if isinstance(step, StressStep) and step.name in body.sections:
+                record.sections = nodal_forces.section_stresses(step, body, body.loading(step.mechanical_loads))
+            sections = record.sections | stored.sections
+            self.store.save(number, replace(record, history=stored.history, sections=sections), kept.notes)
         if is_fork:
             self._forks[step.name] = Snapshot(body)
         self.progress(step.name, f"{f'up to pass {passes} ' if passes else ''}reused from its checkpoint", 0, True)
