@@ -213,6 +213,8 @@ def _tell(assessment: JointLife, welded: AsWelded, notes: Notes) -> None:
         notes.assume(f"{key}: heat treatment removes all residual stress{guess}.")
         if not STEELS[0] <= assessment.heat_treated.tensile_strength <= STEELS[1]:
             notes.warn(f"{key}: the heat-treated tensile strength is outside the range of the formulas for Kf.")
+    if isinstance(assessment.residual_stress, float) and assessment.residual_stress > 0:
+        notes.assume(f"{key}: a lower yield strength relaxes more residual stress, so it can lengthen the life.")
     if relaxation.residual_stress.min() < 0:
         notes.assume(f"{key}: compressive residual stress is taken as none.")
     if relaxation.known_to < welded.notched.steel.yield_strength * (1 - 1e-9):

@@ -49,6 +49,9 @@ def judge(assessment: JointLife, welded: AsWelded, temperature: float) -> dict[s
     design, factors, yielding = design_life(assessment, welded), assessment.safety_factors, welded.notched.yielding
     if welded.h > yielding:
         summary = "the net section yields before the curve begins"
+        # A required life is judged at its own load. Or a sharper notch, which lowers H, would earn a pass.
+        if required is None:
+            doubts.append("at this load ratio the net section yields below point H, so none of the curve holds")
     if assessment.stress_range is not None:
         amplitude = assessment.stress_range / 2
         cycles = float(welded.cycles(amplitude))
@@ -107,8 +110,6 @@ def _doubts(welded: AsWelded, temperature: float) -> list[str]:
         )
     if temperature > ROOM_TEMPERATURE_TO + 1e-6:
         doubts.append(f"the metal is at {temperature:.0f} °C, and the model holds to {ROOM_TEMPERATURE_TO} °C")
-    if welded.h > welded.notched.yielding:
-        doubts.append("at this load ratio the net section yields below point H, so none of the curve holds")
     return doubts
 
 
