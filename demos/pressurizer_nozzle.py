@@ -134,6 +134,15 @@ fatigue = wf.AsmeFatigue(
     stress_free_event="zero load",
 )
 
+# The design pressure and temperature, and the level of each event, are ASSUMED.
+upsets = [one.name for one in transients if one.name.startswith("U")]
+sections = {"step": "service", "cuts": list(cuts)}
+primary = [
+    wf.PrimaryStress(name="primary, design", pressure=17.2, temperature=343, **sections),
+    wf.PrimaryStress(name="primary, level B", level="B", events=[*upsets, "earthquake", "steam discharge"], **sections),
+    wf.PrimaryStress(name="primary, test", level="test", events=["T1 hydrostatic test"], **sections),
+]
+
 case = wf.Case(
     title="Pressurizer nozzle with a dissimilar-metal weld",
     assumptions=[
@@ -148,7 +157,7 @@ case = wf.Case(
     probes=probes,
     cuts=cuts,
     steps=[welding, service],
-    assessments=[fatigue],
+    assessments=[fatigue, *primary],
 )
 
 if __name__ == "__main__":

@@ -110,6 +110,8 @@ def test_a_table_with_all_its_data_can_be_acceptable(assess):
         (wall(280, -100), {"pressure_membrane_stress": None}, "ratchet", "not made"),
         # 180 MPa are allowed, and a thermal stress of -205 with a pressure stress of 105 looks like this.
         (wall(-100, 100), {"pressure_membrane_stress": 105}, "ratchet", "not made"),
+        (wall(250, 250), {}, "thermal membrane", "not made"),
+        (wall(280, -100), {"design_stress_intensity": [[20, 110], [200, 100]]}, "strengths known", "out of range"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )
@@ -118,6 +120,50 @@ def test_each_rule_shows_in_the_verdict(assess, table, keys, words, status):
     assert rule(found, words)["status"] == status
     assert found["verdict"] == ("not acceptable" if status == "failed" else "not established")
     assert any(words in reason and status in reason for reason in found["reasons"])
+
+
+def skin(peak, cycles):
+    """A stress in so thin a skin that it is all peak stress."""
+    rows = [("off", 0, 0), ("off", 10, 0), ("on", 0, peak), ("on", 1e-6, 0), ("on", 10, 0)]
+    return "event,cycles,temperature,state,position,yy " + " ".join(f"a,{cycles},300,{s},{x},{y}" for s, x, y in rows)
+
+
+@pytest.mark.parametrize("cycles, amplitude", [(1000, 1000), (125_000, 200), (1e6, 100)])
+def test_peak_stress_of_a_table_is_also_read_as_local_thermal_stress(assess, cycles, amplitude):
+    found = assess(skin(1.9 * amplitude, cycles), **KNOWN | CUBIC | {"young_modulus": 200_000})
+    factor = 0.7 / (1 - max(0.5 - 0.2 * 140 / amplitude, 0.3))
+    assert found["usage"] == approx(0.95**3)
+    assert found["local_thermal"]["usage"] == approx((0.95 * factor) ** 3, rel=1e-5)
+    assert found["local_thermal"]["range"] == approx(1.9 * amplitude * factor, rel=1e-5)
+    assert found["verdict"] == ("not acceptable" if factor > 1 else "acceptable")
+    assert found["summary"].startswith(f"usage {(0.95 * factor) ** 3:.3g} at start")
+
+
+@pytest.mark.parametrize("peak, verdict", [(1400, "acceptable"), (1450, "not established")])
+def test_without_a_yield_strength_local_thermal_stress_passes_only_with_the_greatest_factor(assess, peak, verdict):
+    found = assess(skin(peak, 1000), **KNOWN | CUBIC | {"young_modulus": 200_000, "specified_yield_strength": None})
+    assert "local_thermal" not in found
+    assert found["verdict"] == verdict  # 1.4 × peak / 2 against 1000 MPa
+
+
+@pytest.mark.parametrize(
+    "table, keys, words",
+    [
+        (wall(0.28, -0.1), {}, "a range of stress to assess"),
+        (wall(20, 20), {"pressure_membrane_stress": 101}, "primary stress"),
+        (wall(900, 900).replace(",0 ", ",880 "), {}, "lasting membrane stress"),
+        (
+            "event,cycles,temperature,position,yy off,9,20,0,0 off,9,20,5,0 on,1e8,20,0,220 on,1e8,20,5,220",
+            {},
+            "'on' occurs",
+        ),
+    ],
+    ids=["in GPa", "pressure", "dead weight", "unpaired"],
+)
+def test_what_no_range_shows_is_screened(assess, table, keys, words):
+    found = assess(table, **(KNOWN | keys))
+    assert found["verdict"] == "not established"
+    assert [words in reason for reason in found["reasons"]] == [True]
 
 
 @pytest.mark.parametrize("membrane, limit", [(30, 750), (75, 300), (120, 120), (160, 0)])

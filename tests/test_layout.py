@@ -49,6 +49,9 @@ RELEASED = """
 """
 
 
+ADDED = ["PrimaryStress"]
+
+
 def imported_by(file):
     for node in ast.walk(ast.parse(file.read_text())):
         if isinstance(node, ast.Import | ast.ImportFrom):
@@ -66,8 +69,8 @@ def test_imports_point_one_way(part):
     assert part not in SOLVERS or not others & {"assess", "output", "export", "sensitivity"}
 
 
-def test_the_public_names_are_the_released_ones():
-    assert sorted(weldfem.__all__) == RELEASED.split()
+def test_the_public_names_are_the_released_ones_and_those_added():
+    assert sorted(weldfem.__all__) == sorted([*RELEASED.split(), *ADDED])
     assert all(hasattr(weldfem, name) for name in weldfem.__all__)
 
 

@@ -46,7 +46,8 @@ def assess(events, response="shakedown", residual=0, wetted=True, material=METAL
     field = Field("quad", np.outer(np.arange(count + 1.0), [1, 0, 0]), point, point, {}, {})
     record = StepRecord({"cycling": {"response": response}}, fields=field)
     record.service = ServiceRecord([], {}, {}, {}, None, watched)
-    case = SimpleNamespace(steps=[wf.TransientsStep(name="s", wetted="skin", transients=[e.transient for e in events])])
+    step = wf.TransientsStep(name="s", wetted="skin", transients=[e.transient for e in events])
+    case = SimpleNamespace(steps=[step], assessments=[], geometry=None)
     metals = {"metal": Metal("metal", wf.Material(regions="all", **material))}
     assessment = wf.LocalFatigue(name="f", step="s", on="skin", **keys)
     local_fatigue.check(assessment, case, Solution(), metals)
@@ -160,6 +161,20 @@ def test_fen_of_a_rise_that_no_event_holds_and_of_a_small_strain():
     assert (found["usage"], found["verdict"]) == (approx(0.2), "not acceptable")
     assert assess([event([388, 0])], water=PWR)[0]["water"]["fen"] == 1
     assert assess([event([736, 0], temperature=330.0)], water=PWR)[0]["verdict"] == "not established"
+
+
+def test_an_elastic_point_that_local_thermal_stress_could_fail_is_not_established():
+    # 9,000 cycles of Salt = 368 MPa use 0.9. With Sa = 379 MPa and Sy = 150, Kv is 1.21 and they would use 1.7.
+    material, splash = METAL | {"specified_yield_strength": 150}, event([0, 736, 0], cycles=9000)
+    assert assess([splash], material=material)[0]["verdict"] == "acceptable"
+    splash.temperature[1] = 200
+    found, _ = assess([splash], material=material)
+    assert (found["usage"], found["verdict"]) == (approx(0.9), "not established")
+    assert "NB-3227.6" in found["reasons"][0]
+
+
+def test_a_point_without_a_range_is_not_established():
+    assert assess([event([100, 100.5])])[0]["verdict"] == "not established"
 
 
 def test_what_cannot_be_assessed_is_refused():

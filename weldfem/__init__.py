@@ -42,6 +42,7 @@ from weldfem.case.local_fatigue import LocalFatigue
 from weldfem.case.material import Material, StressStrain
 from weldfem.case.metallurgy import Metallurgy
 from weldfem.case.plate import CrackedPlate
+from weldfem.case.primary import PrimaryStress
 from weldfem.case.reading import read_case
 from weldfem.case.shapes import Nozzle, Pipe
 from weldfem.case.solver import Solver
@@ -92,6 +93,7 @@ __all__ = [
     "Pipe",
     "PipingLoad",
     "Pressure",
+    "PrimaryStress",
     "Radiation",
     "SolveError",
     "Solver",

@@ -189,6 +189,7 @@ class StepRecord:
     fields: Field | None = None
     service: ServiceRecord | None = None
     sections: dict[str, SectionStress] = field(default_factory=dict)  # by cut, on the first rank
+    primary: dict[str, dict[str, Array]] = field(default_factory=dict)  # by cut: elastic stress of the forces alone
     whole: dict[str, Stream] = field(default_factory=dict)  # the arrays of a solid, of which `fields` is the skin
 
 
@@ -199,4 +200,5 @@ class Solution:
     mesh: dict[str, Any] = field(default_factory=dict)  # its counts, for results.json
     lines: dict[str, Line] = field(default_factory=dict)
     steps: dict[str, StepRecord] = field(default_factory=dict)
+    lost_end_loads: set[str] = field(default_factory=set)  # the steps whose pipe end passes its load to a support
     reused: list[dict[str, Any]] = field(default_factory=list)  # what came from checkpoints, for results.json

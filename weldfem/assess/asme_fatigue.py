@@ -1,29 +1,26 @@
 """The asme_fatigue assessment: usage by ASME III NB-3200, and the rules that it rests on."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
-from functools import partial
-from itertools import product
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from weldfem import parallel
-from weldfem.assess import fen
-from weldfem.assess.code_checks import make_checks
-from weldfem.assess.code_data import CodeData
+from weldfem.assess import coverage, fen, piping, sustained_loads
+from weldfem.assess.code_data import ROOM_TEMPERATURE, CodeData
 from weldfem.assess.from_service import check_cuts, places_on_cuts, service_step
 from weldfem.assess.from_table import places_in_table
-from weldfem.assess.pairing import Pairs, States
+from weldfem.assess.pairing import States
+from weldfem.assess.place_usage import assess_places, fen_at
 from weldfem.assess.places import ENDS, Place
-from weldfem.assess.residual import study_residual_stress
-from weldfem.assess.verdict import ACCEPTABLE, worst
+from weldfem.assess.verdict import Check, reasons_of, worst
 from weldfem.case.case import Case
 from weldfem.case.fatigue import AsmeFatigue
+from weldfem.case.transients import TransientsStep
 from weldfem.errors import InputError, suggest
 from weldfem.materials.metal import Metal
-from weldfem.records import COMPONENTS, Array, Notes, Solution
-from weldfem.tensors import rotated
+from weldfem.records import Notes, Solution
 
 
 def check(assessment: AsmeFatigue, case: Case, solution: Solution, metals: dict[str, Metal]) -> None:
@@ -54,117 +51,123 @@ def check(assessment: AsmeFatigue, case: Case, solution: Solution, metals: dict[
     known([assessment.stress_free_event] if assessment.stress_free_event else [], events, "stress_free_event")
     known(assessment.wetted, places, "wetted")
     for place, at_place in zip(places, data, strict=True):
-        _fen_at(place, at_place, assessment)
-
-
-def _fen_at(place: str, data: CodeData, assessment: AsmeFatigue) -> fen.Fen | None:
-    if assessment.water is None or (assessment.wetted and place not in assessment.wetted):
-        return None
-    return fen.Fen.of(data.family, assessment.water, f"assessment '{assessment.name}', at {place}")
-
-
-def _on_cuts(assessment: AsmeFatigue, case: Case, solution: Solution, metals: dict[str, Metal]) -> Iterator[Place]:
-    """The places, with the history of their temperature."""
-    service = solution.steps[service_step(assessment, case).name].service
-    assert service is not None
-    ends = product(assessment.cuts, (0, 1))
-    for place, (cut, end) in zip(places_on_cuts(assessment, case, solution, metals), ends, strict=True):
-        records = zip(place.events, service.events, strict=True)
-        yield replace(place, events=[replace(event, temperature=at.temperature[cut][:, end]) for event, at in records])
+        fen_at(place, at_place, assessment)
 
 
 def run(
     assessment: AsmeFatigue, case: Case, solution: Solution, metals: dict[str, Metal], notes: Notes
 ) -> dict[str, Any]:
-    places = places_in_table(assessment, notes) if assessment.stresses else _on_cuts(assessment, case, solution, metals)
-    named = {place.name: place for place in places}
-    locations = dict(zip(named, parallel.dealt_out(partial(_assess, assessment), list(named.values())), strict=True))
-    reasons: dict[tuple[str, str, str], list[str]] = {}
-    for name, location in locations.items():
-        for made in location["checks"]:
-            if made["verdict"] != ACCEPTABLE:
-                reasons.setdefault((made["rule"], made["status"], made["remark"]), []).append(name)
-        if "residual_stress" in location and "mean_stress" not in location["residual_stress"]["usage"]:
-            notes.warn(
-                f"Assessment {assessment.name}: the mean-stress study needs a yield and a tensile strength, "
-                "and is left out where they lack."
-            )
-    governing = max(locations, key=lambda name: locations[name]["usage"])
+    if assessment.stresses:
+        places = places_in_table(assessment, notes)
+        overall, not_judged = list(sustained_loads.screen_table(places[0])), list(coverage.of_table(assessment))
+    else:
+        step = service_step(assessment, case)
+        places = places_on_cuts(assessment, step, assessment.cuts, solution, metals)
+        overall = [
+            *sustained_loads.screen(assessment, step, assessment.cuts, case, solution, metals),
+            *piping.end_load_arrives(step.name, solution),
+            *_other_cuts(assessment, step, case, solution, metals),
+            *_if_expansion(assessment, step, solution, metals, notes),
+        ]
+        not_judged = ["places other than the ends of these cuts", *coverage.of_service(step, case, assessment.water)]
+    assessed = dict(zip([place.name for place in places], assess_places(assessment, places), strict=True))
+    checks = {name: made for name, (_, made) in assessed.items()}
+    locations = {name: location for name, (location, _) in assessed.items()}
+    ranges = [pair["range"] for location in locations.values() for pair in location["pairs"]]
+    overall += coverage.of_range(max(ranges, default=0), places[0].data)
+    if any("mean_stress" not in at["residual_stress"]["usage"] for at in locations.values() if "residual_stress" in at):
+        notes.warn(
+            f"Assessment {assessment.name}: the mean-stress study needs a yield and a tensile strength, "
+            "and is left out where they lack."
+        )
     notes.assume(
-        "The fatigue curves and the rules of NB-3200 were taken from public implementations, not from the Code's "
-        f"text. Primary stress limits {'' if assessment.water else 'and the effect of the coolant '}are not assessed."
+        "The fatigue curves and the rules of NB-3200 were taken from public implementations, not from the Code's text."
     )
-    results = {
-        "verdict": worst([location["verdict"] for location in locations.values()]),
-        "summary": f"usage {locations[governing]['usage']:.3g} at {governing}",
-        "reasons": [
-            f"{rule}: {status} at {', '.join(names)}{f'; {remark}' if remark else ''}"
-            for (rule, status, remark), names in reasons.items()
-        ],
+    governing = max(locations, key=lambda name: locations[name]["usage"])
+    results: dict[str, Any] = {
+        "verdict": worst(made.verdict for some in (*checks.values(), overall) for made in some),
+        "summary": "",
+        "reasons": reasons_of(checks | {"": overall}),
+        "not_judged": not_judged,
         "usage": locations[governing]["usage"],
         "governing_location": governing,
+        "checks": [made.as_result() for made in overall],
         "locations": locations,
     }
-    if in_water := {name: location["water"] for name, location in locations.items() if "water" in location}:
+    corrected = {name: at["local_thermal"] for name, at in locations.items() if "local_thermal" in at}
+    if corrected:
+        results["local_thermal"] = _highest(corrected, "usage", "range", "alternating_stress")
+    if assessment.water:
         notes.assume(fen.ASSUMPTION)
-        name = max(in_water, key=lambda name: in_water[name]["usage"])
-        results["water"] = in_water[name] | {"governing_location": name}
-        results["summary"] += f", and {in_water[name]['usage']:.3g} in water at {name}"
-    return results
+        for parent, children in ((results, locations), (results.get("local_thermal", {}), corrected)):
+            if wetted := {name: at["water"] for name, at in children.items() if "water" in at}:
+                parent["water"] = _highest(wetted, "usage", "fen")
+    return results | {"summary": _summary(results)}
 
 
-def _assess(assessment: AsmeFatigue, place: Place) -> dict[str, Any]:
-    if given := assessment.residual_stress.get(place.name):
-        stress = rotated(np.array([getattr(given, key) for key in COMPONENTS]), place.frame)
-        place = replace(place, residual={"initial": stress})
-    states = States(place)
-    piping = states.worst_piping()
-    pairs = states.pairs(piping)
-    checks = make_checks(states, pairs)
-    law = _fen_at(place.name, place.data, assessment)
-    factors = law.of_pairs(states, pairs) if law else None
-    if factors is not None:
-        checks += fen.water_checks(fen.usage_in_water(pairs, factors), states.hottest.max())
-    location: dict[str, Any] = {
-        "usage": pairs.usage,
-        "verdict": worst([made.verdict for made in checks]),
-        "material": place.material,
-        "curve": place.data.curve.name,
-        "checks": [asdict(made) | {"verdict": made.verdict} for made in checks],
-        "pairs": listed_pairs(states, pairs, factors),
+def _highest(by_place: dict[str, dict[str, Any]], *keys: str) -> dict[str, Any]:
+    """These results of the place with the highest usage or, where there is none, with the largest stress."""
+    name = max(by_place, key=lambda name: (by_place[name]["usage"], by_place[name].get("alternating_stress", 0)))
+    return {key: by_place[name][key] for key in keys} | {"governing_location": name}
+
+
+def _summary(results: dict[str, Any]) -> str:
+    corrected = results.get("local_thermal", results)
+    text = f"usage {corrected['usage']:.3g} at {corrected['governing_location']}"
+    if f"{corrected['usage']:.3g}" == f"{results['usage']:.3g}":
+        text = f"usage {results['usage']:.3g} at {results['governing_location']}"
+    else:
+        text += f" with local thermal stress corrected ({results['usage']:.3g} without)"
+    if in_water := [one["water"] for one in (results, corrected) if "water" in one]:
+        water = max(in_water, key=lambda one: one["usage"])
+        text += f", and {water['usage']:.3g} in water at {water['governing_location']}"
+    return text
+
+
+def _failures(assessment: AsmeFatigue, places: list[Place]) -> str:
+    """The first rule that fails at one of these places, in words."""
+    assessed = zip(places, assess_places(assessment, [replace(place, residual={}) for place in places]), strict=True)
+    failed = (
+        f"{made.rule} at {place.name}" for place, (_, checks) in assessed for made in checks if made.status == "failed"
+    )
+    return next(failed, "")
+
+
+def _other_cuts(
+    assessment: AsmeFatigue, step: TransientsStep, case: Case, solution: Solution, metals: dict[str, Metal]
+) -> Iterator[Check]:
+    """The case's cuts that no assessment of this kind lists, as far as they can be assessed."""
+    listed = {
+        cut for one in case.assessments if isinstance(one, AsmeFatigue) and one.step == step.name for cut in one.cuts
     }
-    if factors is not None:
-        location["water"] = fen.water_results(pairs, factors)
-    if piping:
-        location["piping"] = {"angle": piping.angle, "signs": piping.signs}
-    if place.residual:
-        location["residual_stress"] = study_residual_stress(states, piping, pairs.usage, assessment.stress_free_event)
-    return location
+    places = []
+    for cut, line in solution.lines.items():
+        if cut not in listed and not line.stops_short and (piping.is_across_the_pipe(line) or not step.piping_loads):
+            with suppress(InputError):  # it crosses a later bead, or its metal has no curve
+                places += places_on_cuts(assessment, step, [cut], solution, metals)
+    # Nobody has said which of their ends are wetted.
+    if failure := _failures(assessment.model_copy(update={"water": None}), places):
+        yield Check("cuts that are not listed", "out of range", remark=f"{failure} fails. Add its cut to cuts")
 
 
-def listed_pairs(states: States, pairs: Pairs, factors: Array | None = None) -> list[dict[str, Any]]:
-    """The pairs as results.json holds them, each with its Fen if there are `factors`."""
-    return [
-        _pair(states, pairs, index) | ({} if factors is None else {"fen": float(factors[index])})
-        for index in range(len(pairs.cycles))
-    ]
-
-
-def _pair(states: States, pairs: Pairs, index: int) -> dict[str, Any]:
-    rows = pairs.rows[index]
-    events = [states.place.events[event] for event in states.event[rows]]
-    allowed = float(pairs.allowed_cycles[index])
-    return {
-        "events": [event.name for event in events],
-        "times": [
-            None if event.time is None else float(event.time[row])
-            for event, row in zip(events, states.row_in_event[rows], strict=True)
-        ],
-        "range": float(pairs.range[index]),
-        "linear_range": None if pairs.linear_range is None else float(pairs.linear_range[index]),
-        "ke": float(pairs.ke[index]),
-        "alternating_stress": float(pairs.alternating_stress[index]),
-        "cycles": float(pairs.cycles[index]),
-        "allowed_cycles": allowed if np.isfinite(allowed) else None,
-        "usage": float(pairs.cycles[index]) / allowed,
-    }
+def _if_expansion(
+    assessment: AsmeFatigue, step: TransientsStep, solution: Solution, metals: dict[str, Metal], notes: Notes
+) -> Iterator[Check]:
+    """A steady load cancels in every range. One that looks like thermal expansion is also tried as that."""
+    service = solution.steps[step.name].service
+    if not (service and service.pipe_end and (suspects := sustained_loads.like_expansion(step, service.pipe_end))):
+        return
+    hottest = max(max(event.history.temperature) for event in step.transients)
+    names = " and ".join(f"'{load.name}'" for load in suspects)
+    remedy = f"If it follows the fluid's temperature, give it at_temperature = {hottest:g}. If not, name it a weight"
+    notes.warn(
+        f"Step {step.name}: the piping load {names} looks like thermal expansion, but is steady, so it cancels in "
+        f"the ranges of the events that carry it. {remedy}."
+    )
+    following = {"at_temperature": hottest, "zero_at": min(ROOM_TEMPERATURE, hottest - sustained_loads.LEAST_SWING)}
+    loads = tuple(load.model_copy(update=following) if load in suspects else load for load in step.piping_loads)
+    places = places_on_cuts(
+        assessment, step.model_copy(update={"piping_loads": loads}), assessment.cuts, solution, metals
+    )
+    if failure := _failures(assessment, places):
+        yield Check(f"{names} as thermal expansion", "out of range", remark=f"{failure} would fail. {remedy}")

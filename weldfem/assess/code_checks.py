@@ -1,39 +1,16 @@
 """The rules of NB-3200 that a usage factor rests on, and the verdict that they give."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from weldfem.assess.code_data import ROOM_TEMPERATURE, at_worst
+from weldfem.assess.code_data import ROOM_TEMPERATURE, at_worst, highest_temperature
 from weldfem.assess.pairing import Pairs, States
-from weldfem.assess.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
+from weldfem.assess.verdict import Check, limited
 from weldfem.case.fatigue import CODE_CURVES
 from weldfem.records import Array
 
-# "exceeded" is the 3 Sm limit passed by way of NB-3228.5, whose conditions are then checks of their own.
-type Status = Literal["passed", "exceeded", "failed", "out of range", "not made"]
-
-
-@dataclass(frozen=True)
-class Check:
-    rule: str
-    status: Status
-    value: float | None = None
-    limit: float | None = None
-    remark: str = ""
-
-    @property
-    def verdict(self) -> str:
-        return {"failed": NOT_ACCEPTABLE, "passed": ACCEPTABLE, "exceeded": ACCEPTABLE}.get(
-            self.status, NOT_ESTABLISHED
-        )
-
-
-def limited(rule: str, value: float, limit: float, beyond: Status = "failed", remark: str = "") -> Check:
-    passed = value <= limit
-    return Check(rule, "passed" if passed else beyond, float(value), float(limit), "" if passed else remark)
+_UNLOADED = 1.0  # MPa
 
 
 def make_checks(states: States, pairs: Pairs) -> list[Check]:
@@ -41,8 +18,9 @@ def make_checks(states: States, pairs: Pairs) -> list[Check]:
         limited("usage (NB-3222.4)", pairs.usage, 1),
         *_whole_wall(states),
         *_three_sm(states),
-        _ratchet(states),
+        *_ratchet(states),
         *curve_range(states, pairs),
+        *unpaired_state(states, pairs),
     ]
 
 
@@ -92,31 +70,62 @@ def _three_sm(states: States) -> Iterator[Check]:
         yield Check(rule, "not made", remark="specified_yield_strength and tensile_strength are not both given")
 
 
-def _ratchet(states: States) -> Check:
-    """For a linear fall of temperature through the wall, which allows less than a parabolic one."""
+def _ratchet(states: States) -> Iterator[Check]:
+    """Bree's limit, for a linear fall of temperature through the wall, which allows less than a parabolic one.
+
+    It holds for thermal bending. Thermal membrane stress ratchets sooner, so VIII-2 gives it a limit of its own.
+    """
     rule, place = "thermal stress ratchet (NB-3222.5)", states.place
     strengths = [(1.0, place.data.specified_yield_strength), (1.5, place.data.design_stress_intensity)]
     if not any(table for _, table in strengths):
-        return Check(rule, "not made", remark="neither specified_yield_strength nor design_stress_intensity is given")
+        yield Check(rule, "not made", remark="neither specified_yield_strength nor design_stress_intensity is given")
+        return
     if (membrane := place.pressure_membrane) is None or not states.has("linear"):
-        return Check(rule, "not made", remark="a table needs a position column and pressure_membrane_stress for it")
+        yield Check(rule, "not made", remark="a table needs a position column and pressure_membrane_stress for it")
+        return
+
+    def strength(temperature: Array) -> Array:
+        return np.array([factor * at_worst(table, temperature) for factor, table in strengths if table]).max(axis=0)
 
     def allowed(temperature: Array) -> Array:
-        strength = np.array([factor * at_worst(table, temperature) for factor, table in strengths if table]).max(axis=0)
-        x = np.maximum(membrane / strength, 1e-3)
-        return strength * np.where(x <= 0.5, 1 / x, np.maximum(4 * (1 - x), 0))
+        x = np.maximum(membrane / strength(temperature), 1e-3)
+        return strength(temperature) * np.where(x <= 0.5, 1 / x, np.maximum(4 * (1 - x), 0))
 
+    def allowed_membrane(temperature: Array) -> Array:
+        return 2 * np.maximum(strength(temperature) - membrane, 0)
+
+    membrane_rule = "range of thermal membrane stress within 2 Sy (1 − x) (VIII-2 5.5.6)"
     if states.has("thermal"):
-        return limited(rule, *states.widest("thermal", allowed))
+        yield limited(rule, *states.widest("thermal", allowed))
+        yield limited(membrane_rule, *states.widest("thermal_membrane", allowed_membrane))
+        return
     # Pressure may cancel thermal stress, as at the bore in a heat-up, so the whole range alone is no bound on it.
     span, limit = states.widest("linear", lambda temperature: allowed(temperature) - membrane)
-    return limited(
-        rule,
-        span + membrane,
-        limit + membrane,
-        "not made",
-        "a table does not say which stress is thermal, and the whole range plus the pressure's is too wide",
-    )
+    unknown = "a table does not say which stress is thermal, and the whole range"
+    yield limited(rule, span + membrane, limit + membrane, "not made", f"{unknown} plus the pressure's is too wide")
+    yield limited(membrane_rule, *states.widest("membrane", allowed_membrane), "not made", f"{unknown} is too wide")
+
+
+def unpaired_state(states: States, pairs: Pairs) -> Iterator[Check]:
+    """A loaded state that occurs more often than all that it can pair with must still come from somewhere.
+
+    The rest of its count is tried against the nearest other state. An unloaded one may have any count.
+    """
+    if not len(pairs.cycles):
+        return
+    total, data = states.stress("total", None), states.place.data
+    for index, event in enumerate(states.place.events):
+        (rows,) = np.nonzero(states.event == index)
+        left = event.cycles - pairs.cycles @ np.isin(pairs.rows, rows).sum(axis=1)
+        apart = states.measure(total[states.rows] - total[rows[0]])
+        if len(rows) > 1 or left <= 0 or states.measure(total[rows[0]]) < _UNLOADED or apart.max() < _UNLOADED:
+            continue
+        amplitude = apart[apart >= _UNLOADED].min() / 2 * data.modulus_ratio(states.hottest[rows])
+        if pairs.usage <= 1 < (usage := pairs.usage + left / data.curve.allowed_cycles(amplitude).item()):
+            remark = (
+                f"'{event.name}' occurs {left:,.0f} times more than the states that it comes from. Raise their count"
+            )
+            yield Check("usage with every occurrence paired", "not made", float(usage), 1, remark)
 
 
 def curve_range(states: States, pairs: Pairs) -> Iterator[Check]:
@@ -151,6 +160,10 @@ def curve_range(states: States, pairs: Pairs) -> Iterator[Check]:
             yield limited(
                 rule, states.hottest.max(), data.highest_temperature, "out of range", "creep is not considered"
             )
+    tables = [data.design_stress_intensity, data.specified_yield_strength]
+    if (last := highest_temperature([], list(filter(None, tables)))) is not None and (states.hottest > last).any():
+        remark = "the last row of a table of strength is used beyond its temperature. Extend the table"
+        yield limited("strengths known where it is hottest", np.nanmax(states.hottest), last, "out of range", remark)
     if curve.highest_tensile_strength and data.tensile_strength:
         strength = data.tensile_strength(ROOM_TEMPERATURE)
         yield limited(

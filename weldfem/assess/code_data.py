@@ -1,5 +1,6 @@
 """The material data of ASME III NB-3200 at one place."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -21,11 +22,18 @@ _FAMILIES = {
     "nickel": ("I-9.2", 1.7, 0.3, 425),
 }
 ROOM_TEMPERATURE = 20.0
+_BEYOND_A_TABLE = 10.0  # K, over which a strength falls by about 1 %
 
 
 def at_worst(table: Table, temperature: Array) -> Array:
     """A property at each temperature, or its least value where the temperature is not known."""
     return np.where(np.isnan(temperature), table.values.min(), table(np.nan_to_num(temperature)))
+
+
+def highest_temperature(families: Sequence[str | None], tables: Sequence[Table]) -> float | None:
+    """Up to which the Code's rules hold for all these families, and these properties are tabulated."""
+    ends = [float(table.knots[-1]) + _BEYOND_A_TABLE for table in tables if len(table.knots) > 1]
+    return min([*(_FAMILIES[family][-1] for family in families if family), *ends], default=None)
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,7 @@ class CodeData:
     family: str | None
     family_curve: str | None
     young_modulus: Table | None
+    poisson_ratio: Table | None
     design_stress_intensity: Table | None
     specified_yield_strength: Table | None
     yield_strength: Table | None
@@ -73,6 +82,7 @@ class CodeData:
             family=given("family"),
             family_curve=family_curve,
             young_modulus=table("young_modulus"),
+            poisson_ratio=table("poisson_ratio"),
             design_stress_intensity=table("design_stress_intensity"),
             specified_yield_strength=table("specified_yield_strength"),
             yield_strength=metal.hardening.yield_strength

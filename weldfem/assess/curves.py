@@ -56,6 +56,10 @@ class Curve:
         above = np.minimum(at - log_curve[0], 0) * (log_cycles[1] - log_cycles[0]) / (log_curve[1] - log_curve[0])
         return np.exp(np.interp(at, log_curve, log_cycles, right=np.inf) + above)
 
+    def amplitude_at(self, cycles: Array) -> Array:
+        """That of the nearer end, beyond the curve."""
+        return np.exp(np.interp(np.log(cycles), np.log(self.cycles), np.log(self.amplitude)))
+
 
 def code_curve(name: str, tensile_strength: float | None = None) -> Curve:
     """`tensile_strength` is that at room temperature, and matters to I-9.1 alone."""

@@ -55,7 +55,7 @@ def lagging_peak(total: Array, linear: Array, turns: Indices, turn: int) -> int:
     return int(rows[intensity(linear[rows] - linear[opposite]).argmax()])
 
 
-def _path(stress: Array) -> Array:
+def deviatoric_path(stress: Array) -> Array:
     """Coordinates in which distance is the von Mises stress of the difference."""
     normal, shear = stress[..., :3], stress[..., 3:]
     return np.sqrt(1.5) * np.concatenate([normal - normal.mean(axis=-1, keepdims=True), np.sqrt(2) * shear], axis=-1)
@@ -66,15 +66,15 @@ def likely_turning_points(histories: Array) -> Mask:
 
     It is the same for proportional stress, and may miss a turn where directions change.
     """
-    path = _path(histories)
+    path = deviatoric_path(histories)
     times, points = len(path), np.arange(path.shape[1])
     outermost = np.linalg.norm(path - path.mean(axis=0), axis=2).argmax(axis=0)
     distance = np.linalg.norm(path - path[outermost, points], axis=2)
     span = distance.max(axis=0)
     gate = np.clip(_GATE * span, 1e-6, _WIDEST_GATE)
-    is_loop = np.linalg.norm(path[-1] - path[0], axis=1) <= gate
+    loops = np.linalg.norm(path[-1] - path[0], axis=1) <= gate
     order = np.arange(times + 1)[:, None]
-    walk = np.where(is_loop, (order + outermost) % times, np.minimum(order, times - 1))
+    walk = np.where(loops, (order + outermost) % times, np.minimum(order, times - 1))
     turns = np.zeros(distance.shape, bool)
     turns[walk[0], points] = turns[walk[-1], points] = True
     # A follower with the gate as its backlash reverses only at the turns that count.
@@ -87,20 +87,30 @@ def likely_turning_points(histories: Array) -> Mask:
     return turns
 
 
+def _reach(path: Array) -> tuple[int, float]:
+    """The row that lies furthest out, and the greatest distance from it."""
+    outermost = int(np.linalg.norm(path - path.mean(axis=0), axis=1).argmax())
+    return outermost, float(np.linalg.norm(path - path[outermost], axis=1).max())
+
+
+def is_loop(path: Array) -> bool:
+    """Whether a history, as a `deviatoric_path`, ends where it began."""
+    return bool(np.linalg.norm(path[-1] - path[0]) <= min(_GATE * _reach(path)[1], _WIDEST_GATE))
+
+
 def turning_points(history: Array) -> Indices:
     """The rows at which the stress turns back, in order. For proportional stress, exactly its peaks and valleys.
 
     A history that ends where it began repeats as a loop, so its ends count once, and only if the stress turns
     there. The two ends of any other history both count.
     """
-    path = _path(history)
-    outermost = int(np.linalg.norm(path - path.mean(axis=0), axis=1).argmax())
-    span = np.linalg.norm(path - path[outermost], axis=1).max()
+    path = deviatoric_path(history)
+    outermost, span = _reach(path)
     if span < 1e-6:
         return np.array([0])
     gate = min(_GATE * span, _WIDEST_GATE)
     rows = np.arange(len(path))
-    if np.linalg.norm(path[-1] - path[0]) <= gate:
+    if is_loop(path):
         rows = np.r_[np.roll(rows, -outermost), outermost]
     found, legs = {0, len(rows) - 1}, [(0, len(rows) - 1)]
     while legs:

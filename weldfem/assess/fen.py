@@ -5,8 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from weldfem.assess.code_checks import Check, limited
+from weldfem.assess.extremes import deviatoric_path
 from weldfem.assess.pairing import Pairs, States
+from weldfem.assess.places import Piping
+from weldfem.assess.rises import rise, valley_and_peak
+from weldfem.assess.verdict import Check, limited
 from weldfem.case.fatigue import Water
 from weldfem.errors import InputError
 from weldfem.records import Array
@@ -14,7 +17,8 @@ from weldfem.records import Array
 HIGHEST_TEMPERATURE = 325.0
 ASSUMPTION = (
     "Fen follows NUREG/CR-6909, Revision 1, whose text was not seen. Its strain thresholds, the temperature and rate "
-    "terms of stainless steel, and all constants of nickel alloys are recalled. Check them before you sign."
+    "terms of stainless steel, and all constants of nickel alloys are recalled. Check them before you sign. "
+    "The Code pairs states by their damage in air, so a weaker metal can have a few per cent less usage in water."
 )
 _SLOWEST = 0.0004  # %/s: Fen grows no further below it
 _FERRITIC = ("carbon", "low_alloy")
@@ -56,33 +60,25 @@ class Fen:
             return np.exp(np.maximum(temperature - 100, 0) / 250 * slowness(7) * oxidising)
         return np.exp(np.maximum(temperature - 50, 0) / 275 * slowness(5) * (0.14 if oxygen < 0.1 else 0.06))
 
-    def of_pairs(self, states: States, pairs: Pairs, margin: float = 1) -> Array:
-        """The mean over the steps of rising strain in each pair's events, weighted with their strain.
+    def of_pairs(self, states: States, pairs: Pairs, piping: Piping | None = None, margin: float = 1) -> Array:
+        """The mean over each pair's own rise of strain. Fen jumps at the threshold, which a `margin` lowers."""
+        amplitude, factors = pairs.alternating_stress / states.place.data.curve.modulus, np.ones(len(pairs.cycles))
+        if len(harmed := np.flatnonzero(margin * amplitude > self.threshold)):
+            total = states.stress("total", piping)
+            path = deviatoric_path(states.strain_path(total))
+            for pair in harmed:
+                factors[pair] = max(
+                    self._of_rise(states, path, valley, peak, 2 * amplitude[pair])
+                    for valley, peak in valley_and_peak(total, *pairs.rows[pair])
+                )
+        return factors
 
-        What those steps leave of the pair's range happens at a rate that is not known, and so takes the slowest.
-        Fen jumps at the threshold, so an estimate lowers that by a `margin`.
-        """
-        events, count = states.place.events, len(states.place.events)
-        rows = np.flatnonzero((states.row_in_event > 0) & (states.sign >= 0))
-        strain, owner = states.rising_strain(rows), states.event[rows]
-        duration = np.concatenate([np.diff(event.time) for event in events if event.time is not None])
-        temperature = np.concatenate(
-            [(event.temperature[1:] + event.temperature[:-1]) / 2 for event in events if event.temperature is not None]
-        )
-        one, other = states.event[pairs.rows].T
-
-        def in_pairs(by_step: Array) -> Array:
-            by_event = np.bincount(owner, by_step, count)
-            return by_event[one] + by_event[other] * (one != other)
-
-        risen, weighted = pairs.ke * in_pairs(strain), np.zeros(len(one))
-        for ke in np.unique(pairs.ke):
-            factor = self(100 * ke * strain / np.maximum(duration, 1e-30), temperature)
-            weighted = np.where(pairs.ke == ke, in_pairs(ke * strain * factor), weighted)
-        amplitude = pairs.alternating_stress / states.place.data.curve.modulus
-        unseen = np.maximum(2 * amplitude - risen, 0)
-        mean = (weighted + unseen * self(_SLOWEST, states.hottest[pairs.rows].max(axis=1))) / (risen + unseen)
-        return np.where(margin * amplitude > self.threshold, mean, 1.0)
+    def _of_rise(self, states: States, path: Array, valley: int, peak: int, strain: float) -> float:
+        """What no history holds of the rise happens at a rate that is not known, and so takes the slowest."""
+        share, seconds, temperature = rise(states, path, valley, peak, 2 * self.threshold / strain)
+        unseen = self(_SLOWEST, states.hottest[[valley, peak]].max())
+        seen = share @ self(100 * strain * share / np.maximum(seconds, 1e-30), temperature)
+        return float(seen + (1 - share.sum()) * unseen)
 
 
 def usage_in_water(pairs: Pairs, factors: Array) -> float:

@@ -1,5 +1,6 @@
 """The places at the ends of cuts, from a transients step."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -15,8 +16,6 @@ from weldfem.materials.metal import Metal
 from weldfem.records import Line, Solution
 from weldfem.tensors import largest_principal, rotated
 
-_STEEPEST_PIPING_CUT = 15  # degrees from the radial direction
-
 
 def service_step(assessment: AsmeFatigue, case: Case) -> TransientsStep:
     return next(step for step in case.steps if isinstance(step, TransientsStep) and step.name == assessment.step)
@@ -29,15 +28,9 @@ def check_cuts(assessment: AsmeFatigue, case: Case, lines: dict[str, Line], meta
             f"{key}: NB-3200 takes elastic stress, and step '{assessment.step}' has plasticity = true. "
             'Name an elastic step, or use kind = "local_fatigue".'
         )
+    piping.check_cuts(service_step(assessment, case), {cut: lines[cut] for cut in assessment.cuts}, key)
     for cut in assessment.cuts:
         line = lines[cut]
-        if service_step(assessment, case).piping_loads and abs(line.frame[0, 0]) < np.cos(
-            np.radians(_STEEPEST_PIPING_CUT)
-        ):
-            raise InputError(
-                f"{key}: piping loads need a cut across the pipe, and {cut} leans by over {_STEEPEST_PIPING_CUT}°. "
-                "Make it radial."
-            )
         for end, name in enumerate(ENDS):
             CodeData.gather(assessment, metals[line.materials[-end]])
             factors = assessment.concentration.get(f"{cut}_{name}")
@@ -47,14 +40,16 @@ def check_cuts(assessment: AsmeFatigue, case: Case, lines: dict[str, Line], meta
                 )
 
 
-def places_on_cuts(assessment: AsmeFatigue, case: Case, solution: Solution, metals: dict[str, Metal]) -> list[Place]:
-    return [_place(assessment, case, solution, metals, cut, end) for cut in assessment.cuts for end in (0, 1)]
+def places_on_cuts(
+    assessment: AsmeFatigue, step: TransientsStep, cuts: Sequence[str], solution: Solution, metals: dict[str, Metal]
+) -> list[Place]:
+    return [_place(assessment, step, solution, metals, cut, end) for cut in cuts for end in (0, 1)]
 
 
 def _place(
-    assessment: AsmeFatigue, case: Case, solution: Solution, metals: dict[str, Metal], cut: str, end: int
+    assessment: AsmeFatigue, step: TransientsStep, solution: Solution, metals: dict[str, Metal], cut: str, end: int
 ) -> Place:
-    step, line, name = service_step(assessment, case), solution.lines[cut], f"{cut}_{ENDS[end]}"
+    line, name = solution.lines[cut], f"{cut}_{ENDS[end]}"
     service = solution.steps[step.name].service
     assert service is not None
     at_place = partial(
@@ -78,6 +73,8 @@ def _place(
             "total": surface.total,
             "linear": surface.linear,
             "thermal": surface.linear - pressure * unit.linear,
+            "thermal_membrane": surface.membrane - pressure * unit.membrane,
+            "local_thermal": surface.peak - pressure * unit.peak,
             "without_thermal_bending": surface.membrane + pressure * (unit.linear - unit.membrane),
         }
         events.append(
@@ -87,6 +84,8 @@ def _place(
                 categories,
                 record.time,
                 float(record.temperature[cut][:, end].max()),
+                record.temperature[cut][:, end],
+                record.fluid_temperature,
             )
         )
     highest_pressure = max(float(np.abs(record.pressure).max()) for record in service.events)

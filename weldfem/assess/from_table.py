@@ -104,8 +104,10 @@ def _place(assessment: AsmeFatigue, table: Table, states: dict[str, dict[Any, li
             ]
             categories = {
                 key: np.vstack([getattr(surface, key) for surface in surfaces])
-                for key in ("total", "linear", "membrane")
+                for key in ("total", "linear", "membrane", "peak")
             }
+            # A table cannot tell thermal from other peak stress, so the harsher reading takes it all as thermal.
+            categories["local_thermal"] = categories.pop("peak")
         time = np.array(list(rows_by_state)) if "time" in columns else None
         metal = temperature[at_place]
         events.append(Event(event, columns["cycles"][at_place[0]], categories, time, float(metal.max()), metal))

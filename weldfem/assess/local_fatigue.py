@@ -2,21 +2,19 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from weldfem.assess import fen, point_checks
-from weldfem.assess.asme_fatigue import listed_pairs
-from weldfem.assess.code_checks import limited
+from weldfem.assess import coverage, fen, piping, point_checks, sustained_loads
 from weldfem.assess.code_data import CodeData
 from weldfem.assess.extremes import widest_pair
 from weldfem.assess.pairing import Pairs, States
+from weldfem.assess.place_usage import listed_pairs
 from weldfem.assess.point_checks import named
 from weldfem.assess.point_search import Search
 from weldfem.assess.residual import modified_goodman
-from weldfem.assess.verdict import ACCEPTABLE, worst
+from weldfem.assess.verdict import limited, reasons_of, worst
 from weldfem.case.case import Case
 from weldfem.case.fatigue import AsmeFatigue
 from weldfem.case.local_fatigue import LocalFatigue
@@ -87,25 +85,32 @@ def run(
         checks.append(point_checks.stable_cycle(record.results["cycling"]["response"]))
     else:
         checks += [point_checks.elastic_range(one, where) for one in searches]
+        checks += [point_checks.local_thermal_bound(one, where) for one in searches]
     checks += [made for one in searches for made in point_checks.ranges_of_validity(one)]
     checks = point_checks.worst_of_each_rule(checks)
-    _state_assumptions(assessment, is_plastic, search.data, notes)
+    step = next(one for one in case.steps if isinstance(one, TransientsStep) and one.name == assessment.step)
+    checks += sustained_loads.screen(assessment, step, (), case, solution, metals)
+    checks += piping.end_load_arrives(step.name, solution)
+    checks += coverage.of_range(count.pairs.range.max(initial=0), search.data)
+    _state_assumptions(assessment, search.data, notes)
 
     by_stress, residual = States(search.place(at, with_plastic_strain=False)), watched.residual[0][point].astype(float)
     groups = [event.transient.group or event.transient.name for event in watched.events]
     return {
         "verdict": worst([made.verdict for made in checks]),
         "summary": summary,
-        "reasons": [
-            f"{made.rule}: {made.status}{f'; {made.remark}' if made.remark else ''}"
-            for made in checks
-            if made.verdict != ACCEPTABLE
+        "reasons": reasons_of({"": checks}),
+        "not_judged": [
+            f"places outside {', '.join(assessment.on)}",
+            "notches that the mesh does not hold",
+            *([] if is_plastic else ["ratcheting, as the step is elastic"]),
+            *coverage.of_service(step, case, assessment.water),
         ],
         "usage": count.usage(),
         "point": where[point].tolist(),
         "material": search.material,
         "curve": search.data.curve.name,
-        "checks": [asdict(made) | {"verdict": made.verdict} for made in checks],
+        "checks": [made.as_result() for made in checks],
         "strain_range": _route(count.states, count.pairs, groups, residual),
         "stress_range": _route(by_stress, by_stress.pairs(None), groups, residual),
         "residual_stress": [_dominant(stress[point]) for stress in watched.residual],
@@ -125,13 +130,11 @@ def _dominant(stress: Array) -> float:
     return float(max(largest_principal(stress), -largest_principal(-stress), key=abs))
 
 
-def _state_assumptions(assessment: LocalFatigue, is_plastic: bool, data: CodeData, notes: Notes) -> None:
+def _state_assumptions(assessment: LocalFatigue, data: CodeData, notes: Notes) -> None:
     notes.assume(
         "The strain ranges of VIII-2 5.5.4 are recalled, not taken from the Code's text, and are used with the curves "
         "and the pairing of Section III. A point's strain is the mesh's own, with no factor for a weld or a notch."
     )
-    if not is_plastic:
-        notes.assume(f"Assessment {assessment.name}: step {assessment.step} is elastic, so ratcheting is not assessed.")
     if modified_goodman(data) is None:
         notes.warn(f"Assessment {assessment.name}: the mean-stress study needs a yield and a tensile strength.")
 

@@ -5,16 +5,18 @@ Every state starts with its event's count. A pair uses the smaller of its two co
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from weldfem.assess.extremes import lagging_peak, ranges, turning_points, widest_pair
 from weldfem.assess.places import Piping, Place
 from weldfem.errors import InputError
-from weldfem.records import Array, Indices, Mask
-from weldfem.tensors import intensity, largest_principal
+from weldfem.records import Array, Indices
+from weldfem.tensors import intensity
 
 MOST_STATES = 4000
+_FREE_OF_PIPING = ("thermal", "thermal_membrane", "local_thermal")
 
 
 @dataclass(frozen=True)
@@ -36,15 +38,18 @@ class Pairs:
 
 # Turns the alternating stress of pairs into a corrected one, given their mean stress tensors and temperatures.
 type Correction = Callable[[Array, Array, Array], Array]
+# The factor on local thermal stress between every two of some rows, as a square array.
+type LocalFactor = Callable[[Indices], Array]
 
 
 class States:
     """The load states of a place, as rows of one long array that holds all its events.
 
-    An event with a reversing piping load stands in it twice, once for each sign.
+    An event with a reversing piping load stands in it twice, once for each sign. Loads that follow the fluid move the
+    peaks and valleys, which are then those of the alternative `under`.
     """
 
-    def __init__(self, place: Place) -> None:
+    def __init__(self, place: Place, under: Piping | None = None) -> None:
         self.place, events = place, place.events
         reverses = place.piping[0].reversing["total"].any(axis=1) if place.piping else np.zeros(len(events), bool)
         for piping in place.piping[1:]:
@@ -53,18 +58,36 @@ class States:
         sizes = [len(events[index].stress["total"]) for index, _ in copies]
         self.event, self.sign = (np.repeat(column, sizes) for column in zip(*copies, strict=True))
         self.row_in_event = np.concatenate([np.arange(size) for size in sizes])
-        self._blocks = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
+        self.blocks = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
         self._stress = {key: np.vstack([events[index].stress[key] for index, _ in copies]) for key in events[0].stress}
         self.hottest = np.array([event.hottest for event in events])[self.event]
-        self._extremes = {key: self._turning_rows(stress) for key, stress in self._stress.items()}
-        self.rows = self._extremes["total"]
+        self._under = under if under and under.per_kelvin else None
+        self.rows = self._turning_rows(self.stress("total", self._under))
         if len(self.rows) > MOST_STATES:
             raise InputError(
                 f"{place.name} has {len(self.rows)} peaks and valleys, and at most {MOST_STATES} can be paired. "
                 "Give a repeated pattern once, with its count in cycles."
             )
-        self._cycles = np.array([event.cycles for event in events])[self.event[self.rows]]
+        self.cycles = np.array([event.cycles for event in events])[self.event[self.rows]]
         self._linear_members = self._lagging() if "linear" in self._stress else None
+
+    def _by_row(self, key: str) -> Array:
+        """A column of the events, or NaN where they lack it."""
+        columns = (getattr(self.place.events[self.event[block[0]]], key) for block in self.blocks)
+        parts = zip(columns, self.blocks, strict=True)
+        return np.concatenate([np.full(len(block), np.nan) if part is None else part for part, block in parts])
+
+    @cached_property
+    def time(self) -> Array:
+        return self._by_row("time")
+
+    @cached_property
+    def temperature(self) -> Array:
+        return self._by_row("temperature")
+
+    @cached_property
+    def _fluid_temperature(self) -> Array:
+        return self._by_row("fluid_temperature")
 
     def measure(self, difference: Array) -> Array:
         """The range between two states."""
@@ -74,25 +97,26 @@ class States:
         states = total[rows]
         return ranges(states, states)
 
-    def rising_strain(self, rows: Indices) -> Array:
-        """The strain of the step that ends in each row, or zero if it is towards compression."""
-        step, data = self._stress["total"][rows] - self._stress["total"][rows - 1], self.place.data
-        return is_tensile(step) * intensity(step) * data.modulus_ratio(self.hottest[rows]) / data.curve.modulus
+    def strain_path(self, total: Array) -> Array:
+        """A tensor in each row that rises and falls with the strain."""
+        return total
 
     def has(self, category: str) -> bool:
         return category in self._stress
 
-    def _is_history(self, block: Indices) -> bool:
+    def is_history(self, block: Indices) -> bool:
         return self.place.events[self.event[block[0]]].time is not None
 
     def _turning_rows(self, stress: Array) -> Indices:
-        return np.concatenate([b[turning_points(stress[b])] if self._is_history(b) else b for b in self._blocks])
+        return np.concatenate([b[turning_points(stress[b])] if self.is_history(b) else b for b in self.blocks])
 
     def stress(self, category: str, piping: Piping | None, rows: Indices | slice = slice(None)) -> Array:
         stress = self._stress[category][rows]
-        if piping is None or category == "thermal":
+        if piping is None or category in _FREE_OF_PIPING:
             return stress
         key, event = "total" if category == "total" else "linear", self.event[rows]
+        if piping.per_kelvin:
+            stress = stress + self._fluid_temperature[rows, None] * piping.per_kelvin[key][event]
         return stress + piping.sustained[key][event] + self.sign[rows, None] * piping.reversing[key][event]
 
     def _nearest_state(self, rows: Indices, stress: Array) -> Indices:
@@ -122,18 +146,18 @@ class States:
 
     def _lagging(self) -> tuple[Indices, Indices]:
         """Bending peaks later than the skin stress of the same shock, and Ke must see that peak."""
-        total, linear, peaks = self._stress["total"], self._stress["linear"], self.rows.copy()
-        for block in filter(self._is_history, self._blocks):
+        total, linear, peaks = self.stress("total", self._under), self.stress("linear", self._under), self.rows.copy()
+        for block in filter(self.is_history, self.blocks):
             states, history = np.isin(self.rows, block), (total[block], linear[block])
             turns = self.rows[states] - block[0]
             peaks[states] = block[[lagging_peak(*history, turns, turn) for turn in turns]]
-        extremes = self._extremes["linear"]
+        extremes = self._turning_rows(linear)
         return self._with_members(np.r_[extremes, widest_pair(linear, extremes)], linear, peaks)
 
-    def _farthest(self, stress: Array) -> tuple[Indices, Indices]:
+    def _farthest(self, stress: Array, also: list[Indices]) -> tuple[Indices, Indices]:
         """Where directions turn, the instant farthest from another state need not be a peak. It stands in for one."""
-        rows = [widest_pair(stress, self.rows, self.measure)]
-        for block in filter(self._is_history, self._blocks):
+        rows = [widest_pair(stress, self.rows, self.measure), *also]
+        for block in filter(self.is_history, self.blocks):
             distance = ranges(stress[self.rows], stress[block], self.measure)
             further = distance.max(axis=1) > distance[:, np.isin(block, self.rows)].max(axis=1) * (1 + 1e-6) + 1e-6
             rows.append(block[distance.argmax(axis=1)[further]])
@@ -145,11 +169,20 @@ class States:
         total: Array | None = None,
         correction: Correction | None = None,
         thorough: bool = True,
+        local_factor: LocalFactor | None = None,
+        by_range: bool = False,
     ) -> Pairs:
-        """Pair the states under `piping`. A study may replace the `total` stress, or apply a `correction`."""
+        """Pair the states under `piping`. A study may replace the `total` stress, or apply a `correction`.
+
+        With a `local_factor`, a pair takes that or Ke, whichever gives more. With `by_range`, the pairs are
+        chosen as they would be without either.
+        """
         data, count = self.place.data, len(self.rows)
         total = self.stress("total", piping) if total is None else total
-        members, runs = self._farthest(total) if thorough else (self.rows, np.arange(count + 1))
+        # Local thermal stress peaks a little before the whole does. Its factor lies between 1 and 1.4.
+        local = self._stress["local_thermal"] if local_factor else None
+        earlier = [] if local is None else [self._turning_rows(total + excess * local) for excess in (0.15, 0.3)]
+        members, runs = self._farthest(total, earlier) if thorough else (self.rows, np.arange(count + 1))
         by_member = self.ranges_among(total, members)
         one, other = np.triu_indices(count, 1)
         span = _by_state(by_member, runs)[one, other]
@@ -159,11 +192,16 @@ class States:
             linear = self.stress("linear", piping, self._linear_members[0])
             linear_span = _by_state(ranges(linear, linear), self._linear_members[1])[one, other]
             ke = data.ke(linear_span, hottest)
-        alternating = ke * span / 2 * data.modulus_ratio(hottest)
+        elastic, effective = span * data.modulus_ratio(hottest), ke * span
+        if local_factor and local is not None:
+            by_member = np.maximum(by_member, _widened(total[members], local[members], local_factor(members)))
+            span = _by_state(by_member, runs)[one, other]
+            effective = np.maximum(effective, span)
+        alternating = effective / 2 * data.modulus_ratio(hottest)
         if correction:
             alternating = correction(alternating, (total[self.rows[one]] + total[self.rows[other]]) / 2, hottest)
 
-        chosen, cycles = _pair_off(one, other, alternating, self._cycles.tolist())
+        chosen, cycles = _pair_off(one, other, elastic if by_range else alternating, self.cycles.tolist())
         rows = np.zeros((len(chosen), 2), int)
         for at, pair in enumerate(chosen):
             a, b = (slice(runs[state], runs[state + 1]) for state in (one[pair], other[pair]))
@@ -179,19 +217,12 @@ class States:
             allowed_cycles=data.curve.allowed_cycles(alternating[chosen]),
         )
 
-    def worst_piping(self) -> Piping | None:
-        """The alternative with the highest usage, or else with the widest range."""
-
-        def severity(piping: Piping) -> tuple[float, float]:
-            pairs = self.pairs(piping, thorough=False)
-            # Rounded, so that mirror images of one answer are not told apart by noise.
-            return float(f"{pairs.usage:.4e}"), round(pairs.alternating_stress.max(initial=0), 2)
-
-        return max(self.place.piping, key=severity, default=None)
-
     def widest(self, category: str, allowed: Callable[[Array], Array]) -> tuple[float, float]:
         """The range of a category of stress that is nearest to what its temperature has `allowed`, and that limit."""
-        extremes = self._extremes[category]
+        extremes = self._turning_rows(own := self._stress[category])
+        if self._under and category not in _FREE_OF_PIPING:  # on this side of the pipe, and on the other
+            moved = self.stress(category, self._under) - own
+            extremes = np.union1d(self._turning_rows(own + moved), self._turning_rows(own - moved))
 
         def nearest(piping: Piping | None, rows: Indices, others: Indices | slice) -> tuple[float, float]:
             span = ranges(self.stress(category, piping, rows), self.stress(category, piping, others))
@@ -203,13 +234,37 @@ class States:
             span, limit = nearest(piping, extremes, extremes)
             return span / max(limit, 1e-9)
 
-        piping = max(self.place.piping, key=ratio, default=None) if category != "thermal" else None
+        piping = None if category in _FREE_OF_PIPING else max(self.place.piping, key=ratio, default=None)
         return nearest(piping, np.union1d(extremes, widest_pair(self.stress(category, piping), extremes)), slice(None))
 
 
-def is_tensile(stress: Array) -> Mask:
-    """Whether the principal value of the largest size is positive."""
-    return largest_principal(stress) > largest_principal(-stress)
+def under_worst_piping(place: Place) -> tuple[States, Piping | None]:
+    """The alternative with the highest usage, or else with the widest range, and the states under it."""
+    if not place.piping:
+        return States(place), None
+    by_angle: dict[float, States] = {}
+
+    def states_under(piping: Piping) -> States:
+        angle = piping.angle if piping.per_kelvin else 0
+        if angle not in by_angle:
+            by_angle[angle] = States(place, piping)
+        return by_angle[angle]
+
+    def severity(piping: Piping) -> tuple[float, float]:
+        pairs = states_under(piping).pairs(piping, thorough=False)
+        # Rounded, so that mirror images of one answer are not told apart by noise.
+        return float(f"{pairs.usage:.4e}"), round(pairs.alternating_stress.max(initial=0), 2)
+
+    worst = max(place.piping, key=severity)
+    return states_under(worst), worst
+
+
+def _widened(total: Array, local: Array, factor: Array) -> Array:
+    """The range between every two rows, with its `local` thermal part times their `factor`."""
+    pieces = np.array_split(np.arange(len(total)), 1 + len(total) ** 2 // 200_000)
+    return np.vstack(
+        [intensity(total[at, None] - total + (factor[at, :, None] - 1) * (local[at, None] - local)) for at in pieces]
+    )
 
 
 def _by_state(by_member: Array, runs: Indices) -> Array:

@@ -20,6 +20,7 @@ class Surface:
     total: Array
     linear: Array  # membrane plus bending
     membrane: Array
+    peak: Array  # what no straight line through the wall holds, before any concentration factor
 
     @classmethod
     def at_end(
@@ -36,7 +37,8 @@ class Surface:
         linear = parts.membrane + parts.bending[..., end, :] * (IN_PLANE if in_plane else 1)
         k = factors or Concentration()
         excess = np.array([k.through_wall, k.meridional, k.hoop, k.shear, k.shear, k.shear]) - 1
-        return cls(stress[..., -end, :] + excess * linear, linear, parts.membrane)
+        peak = stress[..., -end, :] - parts.membrane - parts.bending[..., end, :]
+        return cls(stress[..., -end, :] + excess * linear, linear, parts.membrane, peak)
 
 
 @dataclass(frozen=True)
@@ -45,24 +47,28 @@ class Event:
 
     name: str
     cycles: float
-    # "total" and, as far as they are known, "linear", "thermal" and "without_thermal_bending": each (rows, 6)
+    # Each is (rows, 6): "total" and, as far as they are known, "linear", "membrane", "without_thermal_bending",
+    # "thermal" (membrane plus bending), "thermal_membrane" and "local_thermal".
     stress: dict[str, Array]
     time: Array | None = None
     hottest: float = np.nan  # °C at the place
-    temperature: Array | None = None  # at each time, for Fen
+    temperature: Array | None = None  # of the metal, in each row
+    fluid_temperature: Array | None = None  # likewise, for the piping loads that follow it
 
 
 @dataclass(frozen=True)
 class Piping:
     """One way for the piping loads to act: a place round the circumference, and a sign for each sustained load.
 
-    Each of "total" and "linear" holds (events, 6).
+    Each of "total" and "linear" holds (events, 6). The stress of thermal expansion is its part of `sustained`, at
+    0 °C, plus `per_kelvin` times the fluid's temperature.
     """
 
     sustained: dict[str, Array]
     reversing: dict[str, Array]
     angle: float = 0
     signs: dict[str, int] = field(default_factory=dict)
+    per_kelvin: dict[str, Array] = field(default_factory=dict)  # empty if no load follows the fluid
 
 
 @dataclass(frozen=True)

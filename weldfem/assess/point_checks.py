@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weldfem.assess.code_checks import Check, curve_range, limited
+from weldfem.assess import local_thermal
+from weldfem.assess.code_checks import curve_range, unpaired_state
 from weldfem.assess.extremes import widest_pair
 from weldfem.assess.point_search import Search
-from weldfem.assess.verdict import VERDICTS
+from weldfem.assess.verdict import VERDICTS, Check, limited
 from weldfem.records import Array
 from weldfem.tensors import intensity
+
+_STEADY = 1.0  # K
 
 
 def named(point: Array) -> str:
@@ -44,11 +47,31 @@ def elastic_range(search: Search, where: Array) -> Check:
     return limited(rule, span[worst], limit[worst], "out of range", remark)
 
 
+def local_thermal_bound(search: Search, where: Array) -> Check:
+    """A bare point cannot tell local thermal stress from other stress, so all of a range with a thermal event is."""
+    bounds = {}
+    for at, count in search.counted.items():
+        states, pairs = count.states, count.pairs
+        is_thermal = np.array([np.ptp(states.temperature[block]) > _STEADY for block in states.blocks])
+        factor = np.where(
+            is_thermal[states.event[pairs.rows]].any(axis=1), local_thermal.factor_between(states, *pairs.rows.T), 1
+        )
+        usages = pairs.cycles / search.data.curve.allowed_cycles(factor * pairs.alternating_stress)
+        bounds[at] = float(usages.sum() if count.factors is None else usages @ count.factors)
+    worst = max(bounds, key=bounds.__getitem__)
+    remark = (
+        f"it is {bounds[worst]:.3g} at {named(where[search.points[worst]])} if all the stress is local. "
+        "Put a cut there, or give the step plasticity = true"
+    )
+    return limited(local_thermal.RULE, bounds[worst], 1, "not made", remark)
+
+
 def ranges_of_validity(search: Search) -> Iterator[Check]:
     """At the worst point of a material, and at its hottest."""
     for at in (search.worst(), int(search.hottest.argmax())):
         count = search.count(at)
         yield from curve_range(count.states, count.pairs)
+        yield from unpaired_state(count.states, count.pairs)
 
 
 def worst_of_each_rule(checks: Sequence[Check]) -> list[Check]:

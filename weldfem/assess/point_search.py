@@ -78,7 +78,7 @@ class Search:
         pairs = states.pairs(None, thorough=turns is None)
         if self._fen is None or at not in self.wetted:
             return Count(states, pairs, None)
-        return Count(states, pairs, self._fen.of_pairs(states, pairs, 1 if turns is None else _THRESHOLD_MARGIN))
+        return Count(states, pairs, self._fen.of_pairs(states, pairs, margin=1 if turns is None else _THRESHOLD_MARGIN))
 
     def count(self, at: int) -> Count:
         """In full, as at the end of a cut."""

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from weldfem.assess.pairing import States, is_tensile
+from weldfem.assess.pairing import States
 from weldfem.assess.places import Place
 from weldfem.records import Array, Indices
 from weldfem.tensors import von_mises
-
-_IN_A_PRODUCT = np.array([1, 1, 1, 2, 2, 2])
 
 
 def pseudo_stress(state: Array, modulus: Array | float) -> Array:
@@ -37,7 +35,7 @@ class StrainStates(States):
     def _turning_rows(self, stress: Array) -> Indices:
         if self._turns is not None:
             return self._turns
-        return super()._turning_rows(pseudo_stress(stress, self._least_modulus))
+        return super()._turning_rows(self.strain_path(stress))
 
     def measure(self, difference: Array) -> Array:
         return _effective(difference, self._least_modulus)
@@ -49,13 +47,5 @@ class StrainStates(States):
             [_effective(states[at, None] - states, self._modulus(np.fmax(hottest[at, None], hottest))) for at in pieces]
         )
 
-    def rising_strain(self, rows: Indices) -> Array:
-        after, before = self._stress["total"][rows], self._stress["total"][rows - 1]
-        step, modulus = after - before, self._modulus(self.hottest[rows])
-        strain, rises = _effective(step, modulus) / modulus, is_tensile(step[:, :6])
-        # In plastic flow the stress hardly moves, and the largest principal strain of a surface in biaxial tension
-        # is its thinning. So flow rises if it goes with a tensile stress, or against a compressive one.
-        flows = strain > 2 * von_mises(step[:, :6]) / modulus
-        stress = (after + before)[flows, :6] / 2
-        rises[flows] = is_tensile(stress) == ((stress * step[flows, 6:]) @ _IN_A_PRODUCT > 0)
-        return rises * strain
+    def strain_path(self, total: Array) -> Array:
+        return pseudo_stress(total, self._least_modulus)

@@ -25,6 +25,7 @@ from weldfem.case.local_fatigue import LocalFatigue
 from weldfem.case.material import Material
 from weldfem.case.metallurgy import Metallurgy
 from weldfem.case.plate import CrackedPlate
+from weldfem.case.primary import PrimaryStress
 from weldfem.case.references import contradictions
 from weldfem.case.shapes import Nozzle, Pipe
 from weldfem.case.solver import Solver
@@ -67,6 +68,7 @@ Step = Annotated[
 ]
 Assessment = Annotated[
     AsmeFatigue
+    | PrimaryStress
     | Mismatch
     | FailureAssessment
     | StructuralStress

@@ -17,6 +17,7 @@ from weldfem.case.units import (
     TIME,
     Length,
     Measure,
+    Temperature,
     constant,
     is_sequence,
     positive,
@@ -100,12 +101,38 @@ class PipingLoad(Stated):
 
     Both signs are tried. A `reversing` load swings between them within each event, as in an earthquake;
     any other keeps its worst sign for life, as dead weight does.
+
+    With `at_temperature`, the load is one of thermal expansion. It has its stated value and sign when the fluid is at
+    that temperature, is zero at `zero_at`, and is linear in the fluid's temperature. It is secondary, not primary.
     """
 
     name: Name
     force: tuple[_Force, _Force, _Force] = (0, 0, 0)
     moment: tuple[_Moment, _Moment, _Moment] = (0, 0, 0)
     reversing: Switch = True
+    at_temperature: Temperature | None = None
+    zero_at: Temperature = 20
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expansion_keeps_its_sign(cls, given: Any) -> Any:
+        is_expansion = isinstance(given, Mapping) and given.get("at_temperature") is not None
+        return {"reversing": False, **given} if is_expansion else given
+
+    @model_validator(mode="after")
+    def _follows_the_fluid(self) -> Self:
+        if self.at_temperature is None:
+            if self.zero_at != type(self).model_fields["zero_at"].default:
+                raise ValueError("zero_at belongs to a load of thermal expansion. Add at_temperature, or remove it")
+        elif self.reversing:
+            raise ValueError("a load with at_temperature follows the fluid and cannot reverse. Remove reversing")
+        elif abs(self.at_temperature - self.zero_at) < 1:
+            raise ValueError("at_temperature is where the load has its value, and zero_at where it has none. Part them")
+        return self
+
+    @property
+    def is_sustained(self) -> bool:
+        return not self.reversing and self.at_temperature is None
 
 
 class Cladding(Stated):
@@ -171,7 +198,7 @@ class TransientsStep(BaseStep):
     def _has_a_pipe(self) -> Self:
         if self.piping_loads and not self.pipe_end:
             raise ValueError("piping loads act on the pipe end. Name it in pipe_end")
-        if sum(not load.reversing for load in self.piping_loads) > _MOST_SUSTAINED_LOADS:
+        if sum(load.is_sustained for load in self.piping_loads) > _MOST_SUSTAINED_LOADS:
             raise ValueError(f"at most {_MOST_SUSTAINED_LOADS} piping loads may have reversing = false. Combine some")
         if any(event.history.flow_rate for event in self.transients) and not (self.pipe_end or self.flow_diameter):
             raise ValueError("a flow_rate needs the bore. Add flow_diameter or pipe_end")

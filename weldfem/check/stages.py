@@ -17,6 +17,7 @@ from weldfem.assess import (
     metallurgy,
     mismatch,
     notch_stress,
+    primary_stress,
     structural_stress,
 )
 from weldfem.case.case import Assessment, Case, Step
@@ -24,6 +25,7 @@ from weldfem.case.draft import Draft
 from weldfem.case.fatigue import AsmeFatigue
 from weldfem.case.goldak import Goldak
 from weldfem.case.iiw import HotSpotStress, NotchStress
+from weldfem.case.primary import PrimaryStress
 from weldfem.case.steps import WeldStep
 from weldfem.errors import InputError, Mistakes
 from weldfem.geometry.requirements import can_mesh, require_mesher, require_solver
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
 # Each has check(assessment, case, solution, metals), called before solving, and run(…, notes).
 ASSESSMENTS: dict[str, Any] = {
     "asme_fatigue": asme_fatigue,
+    "primary_stress": primary_stress,
     "mismatch": mismatch,
     "failure_assessment": failure_assessment,
     "structural_stress": structural_stress,
@@ -198,7 +201,7 @@ class Checks:
 
 
 def _needs_lines(assessment: Assessment) -> bool:
-    return isinstance(assessment, AsmeFatigue) and not assessment.stresses
+    return isinstance(assessment, PrimaryStress) or (isinstance(assessment, AsmeFatigue) and not assessment.stresses)
 
 
 def _needs_body(assessment: Assessment) -> bool:

@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from weldfem.case.case import Case
 from weldfem.case.local_fatigue import LocalFatigue
+from weldfem.case.primary import PrimaryStress
 from weldfem.case.steps import StressStep, WeldStep
 from weldfem.case.structural import StructuralStress
 from weldfem.materials.metal import Metal
@@ -186,6 +187,8 @@ def of_needs(case: Case, number: int, lines: dict[str, Line]) -> Description:
     needs.add("watched", sorted({name for one in asking if isinstance(one, LocalFatigue) for name in one.on}))
     sections = {name for one in asking if isinstance(one, StructuralStress) for name in one.cuts}
     needs.add("sections", {name: case.cuts.get(name) for name in sorted(sections)})
+    if isinstance(step, StressStep) and any(isinstance(one, PrimaryStress) for one in asking):
+        _add_cuts(needs, "cuts with primary stress", lines)
     if isinstance(step, StressStep) and case.cracks:
         # The rings round a tip keep clear of the loads of every stress step.
         needs.add("cracks", case.cracks)

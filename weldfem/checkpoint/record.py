@@ -19,7 +19,7 @@ from weldfem.records import (
 
 # These names are the format's. If a class changes, translate here and keep them.
 _KINDS: dict[str, tuple[type, str]] = {
-    "step": (StepRecord, "results profiles history fields service sections"),
+    "step": (StepRecord, "results profiles history fields service sections primary"),
     "field": (Field, "cell_type points cells node point_data cell_data material row"),
     "service": (ServiceRecord, "events per_pressure per_axial_force residual pipe_end watched"),
     "event": (EventRecord, "transient time pressure fluid_temperature film_coefficient stress temperature"),

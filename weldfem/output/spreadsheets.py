@@ -46,6 +46,9 @@ def tables(case: Case, solution: Solution, results: dict[str, Any]) -> Iterator[
     for name, assessment in results["assessments"].items():
         if assessment["kind"] == "asme_fatigue":
             yield from _fatigue_tables(name, assessment["locations"])
+        if assessment["kind"] == "primary_stress":
+            cuts = ({"cut": cut, **at, "checks": []} for cut, at in assessment["cuts"].items())
+            yield f"{name}_cuts", *as_table(cuts)
         if assessment["kind"] == "local_fatigue":
             yield from _local_tables(name, {route: assessment[route] for route in ("strain_range", "stress_range")})
         if assessment["kind"] == "structural_stress":
@@ -96,7 +99,8 @@ def _fatigue_tables(name: str, locations: dict[str, Any]) -> Iterator[Sheet]:
     def usage(place: str, location: dict[str, Any]) -> dict[str, Any]:
         studies = location.get("residual_stress", {}).get("usage", {})
         keys = ("material", "curve", "usage", "verdict", "water")
-        return {"place": place, **{key: location[key] for key in keys if key in location}, **studies}
+        corrected = {"local_thermal": location.get("local_thermal", {}) | {"pairs": []}}
+        return {"place": place, **{key: location[key] for key in keys if key in location}, **studies, **corrected}
 
     yield f"{name}_usage", *as_table(usage(*item) for item in locations.items())
     for key in ("pairs", "checks"):

@@ -28,6 +28,9 @@ def of_assessment(found: dict[str, Any]) -> tuple[list[Figure], Place | None]:
         case "asme_fatigue":
             usages = {name: location["usage"] for name, location in found["locations"].items()}
             return _usages(found), Place(found["governing_location"], severity=usages)
+        case "primary_stress":
+            ratios = {name: cut["ratio"] for name, cut in found["cuts"].items()}
+            return [Figure("stress over its limit", "", found["ratio"])], Place(found["governing_cut"], severity=ratios)
         case "local_fatigue":
             return _usages(found), Place(found["material"], found["point"])
         case "structural_stress":
@@ -62,6 +65,9 @@ def of_assessment(found: dict[str, Any]) -> tuple[list[Figure], Place | None]:
 
 def _usages(found: dict[str, Any]) -> list[Figure]:
     in_water = [Figure("usage in water", "", found["water"]["usage"])] if "water" in found else []
+    corrected = found.get("local_thermal", {}).get("usage", 0)
+    if corrected > found.get("usage", 0):
+        in_water.append(Figure("usage with local thermal stress corrected", "", corrected))
     return [*in_water, *([Figure("usage", "", found["usage"])] if "usage" in found else [])]
 
 

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from weldfem.case.loads import Load, Pressure
 from weldfem.case.transients import Cladding, Transient, TransientsStep
+from weldfem.case.units import NumberOrRows
 from weldfem.errors import InputError
+from weldfem.fem.loading import Loading
 from weldfem.materials import water
 from weldfem.materials.table import Table
 from weldfem.records import Array, Notes, PipeEnd
@@ -35,6 +38,39 @@ def find_pipe_end(step: TransientsStep, body: Body) -> PipeEnd | None:
     if max(np.ptp(face @ axis), np.ptp(rim_radii), inner - radii.min()) > 0.02 * (outer - inner):
         raise InputError(f"{key} '{step.pipe_end}' must be a flat ring, square to the axis, with the fluid inside it.")
     return PipeEnd(centre, axis * np.sign((centre - inside.mean(axis=0)) @ axis), inner, outer)
+
+
+def pressure_loads(step: TransientsStep, end: PipeEnd | None, pressure: NumberOrRows) -> list[Load]:
+    """On the wetted faces, with the pull that a closed pipe puts on its end."""
+    loads: list[Load] = [Pressure(on=step.wetted, value=pressure)]
+    if step.pipe_end and end:
+        pull = -(end.inner_radius**2) / (end.outer_radius**2 - end.inner_radius**2)
+        value = tuple((t, pull * p) for t, p in pressure) if isinstance(pressure, tuple) else pull * pressure
+        loads.append(Pressure(on=(step.pipe_end,), value=value))
+    return loads
+
+
+def loses_end_load(step: TransientsStep, body: Body) -> bool:
+    """Whether a support holds the pipe end along its axis, and so takes a load that is meant for the wall."""
+    if step.pipe_end is None or (end := find_pipe_end(step, body)) is None:
+        return False
+    domain, axis = body.domain, end.axis[: body.domain.dimension]
+    along = {name for name, part in zip("xyz", axis, strict=False) if abs(part) > 1e-3}
+    held = domain.nodes_of([name for support in body.case.supports if along & set(support.fix) for name in support.on])
+    if not domain.anywhere(held & domain.nodes_of([step.pipe_end])):
+        return False
+    if any(load.force[0] for load in step.piping_loads):
+        return True
+    if not any(any(event.history.pressure) for event in step.transients):
+        return False
+
+    def thrust(loads: list[Load]) -> float:
+        force = Loading(body.equilibrium, (), loads, np.ones(domain.cell_count, bool)).at().force
+        return domain.total(force[: body.equilibrium.nodal].reshape(-1, domain.dimension)[: domain.owned_nodes] @ axis)
+
+    # The head of a closed vessel balances the pull, and then the support carries nothing.
+    wetted, pull = pressure_loads(step, end, 1.0)
+    return abs(thrust([wetted, pull])) > 0.05 * abs(thrust([pull]))
 
 
 def film_coefficient(event: Transient, step: TransientsStep, pipe_end: PipeEnd | None, notes: Notes) -> Table:

@@ -11,6 +11,7 @@ import numpy as np
 from weldfem import parallel
 from weldfem.case.case import Case
 from weldfem.case.steps import BaseStep, StressStep
+from weldfem.case.transients import TransientsStep
 from weldfem.errors import SolveError
 from weldfem.fem.domain import Domain
 from weldfem.fem.processor import has_compiled_forms
@@ -29,6 +30,7 @@ from weldfem.steps import (
     weld,
 )
 from weldfem.steps.body import Body
+from weldfem.steps.fluid import loses_end_load
 from weldfem.steps.passes import Passes
 from weldfem.steps.snapshot import Snapshot
 from weldfem.steps.store import Kept, Store
@@ -75,6 +77,8 @@ def solve(
     with closing(Body(case, domain, notes)) as body:
         solution.lines = {name: cut.line for name, cut in body.cuts.items()}
         before_solving(body)
+        services = (step for step in case.steps if isinstance(step, TransientsStep))
+        solution.lost_end_loads = {step.name for step in services if loses_end_load(step, body)}
         _Sequence(body, solution, progress, store).run()
     if store:  # the records have waited on disk until the solvers were freed
         solution.steps = {step.name: store.record(number) for number, step in enumerate(case.steps, 1)}
@@ -117,7 +121,8 @@ class _Sequence:
             if isinstance(step, StressStep) and step.name in body.sections:
                 record.sections = nodal_forces.section_stresses(step, body, body.loading(step.mechanical_loads))
             sections = record.sections | stored.sections
-            self.store.save(number, replace(record, history=stored.history, sections=sections), kept.notes)
+            record = replace(record, history=stored.history, sections=sections, primary=stored.primary)
+            self.store.save(number, record, kept.notes)
         if is_fork:
             self._forks[step.name] = Snapshot(body)
         self.progress(step.name, f"{f'up to pass {passes} ' if passes else ''}reused from its checkpoint", 0, True)

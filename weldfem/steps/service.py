@@ -5,15 +5,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from weldfem.case.loads import Convection, FixedTemperature, Load, Pressure
+from weldfem.case.loads import Convection, FixedTemperature, Load
 from weldfem.case.transients import Transient, TransientsStep
+from weldfem.case.units import NumberOrRows
 from weldfem.fem.increments import Accuracy, State
 from weldfem.fem.loading import Action
 from weldfem.fem.mechanics import Mechanics
 from weldfem.materials.table import Table
 from weldfem.records import Array, EventRecord, Progress
 from weldfem.steps.body import Body
-from weldfem.steps.fluid import film_coefficient, find_pipe_end
+from weldfem.steps.fluid import film_coefficient, find_pipe_end, pressure_loads
 from weldfem.steps.instants import Instant, between, thinned
 from weldfem.steps.watch import watched_names
 from weldfem.tensors import from_mandel
@@ -60,13 +61,8 @@ class Service:
     def progress(self, text: str, milestone: bool = False) -> None:
         self._progress(text, self.done / self._work, milestone)
 
-    def pressure_loads(self, pressure: float | tuple[tuple[float, float], ...]) -> list[Load]:
-        loads: list[Load] = [Pressure(on=self.step.wetted, value=pressure)]
-        if self.step.pipe_end and (end := self.pipe_end):
-            pull = -(end.inner_radius**2) / (end.outer_radius**2 - end.inner_radius**2)
-            value = tuple((t, pull * p) for t, p in pressure) if isinstance(pressure, tuple) else pull * pressure
-            loads.append(Pressure(on=(self.step.pipe_end,), value=value))
-        return loads
+    def pressure_loads(self, pressure: NumberOrRows) -> list[Load]:
+        return pressure_loads(self.step, self.pipe_end, pressure)
 
     def along_cuts(self, stress: Array) -> dict[str, Array]:
         rule = self.body.equilibrium.rule

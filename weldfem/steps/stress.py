@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from weldfem.case.steps import StressStep
 from weldfem.fem.increments import Accuracy
 from weldfem.fem.loading import Loading
 from weldfem.records import Progress, StepRecord
-from weldfem.steps import cracks, nodal_forces
+from weldfem.steps import cracks, nodal_forces, primary
 from weldfem.steps.body import Body
 from weldfem.steps.heat import TOLERANCE, overshoot, warn_of_overshoot
 
@@ -26,15 +28,17 @@ def run(step: StressStep, body: Body, progress: Progress) -> StepRecord:
             body.heat.temperature = body.heat.steady()
             body.note_temperature()
         body.mechanics.ramp(loading.at(), body.heat.temperature, Accuracy().refined(body.case.refine_steps))
+        hottest = body.heat.temperature
     else:
         body.note_temperature(0)
-        before = body.mechanics.state
+        before, hottest = body.mechanics.state, body.heat.temperature
         for time in follow(step, body, loading):
             if step.thermal_loads:
                 state = body.mechanics.state
                 yielded = state.history.plastic_strain > before.history.plastic_strain
                 yielded_at, before = max(yielded_at, overshoot(body, state.temperature[yielded])), state
             body.note_temperature(time)
+            hottest = np.maximum(hottest, body.heat.temperature)
             progress(f"{time:.4g} s", time / step.duration, False)
     record = body.record(body.mechanics.state, loading)
     if step.duration is not None and step.thermal_loads:
@@ -43,6 +47,8 @@ def run(step: StressStep, body: Body, progress: Progress) -> StepRecord:
         record.results["cracks"] = cracks.results(step, body)
     if step.name in body.sections:
         record.sections = nodal_forces.section_stresses(step, body, loading)
+    if primary.is_wanted(step, body.case):
+        record.primary = primary.along_cuts(step, body, hottest)
     return record
 
 

@@ -13,7 +13,7 @@ from weldfem.fem.mechanics import Mechanics
 from weldfem.records import Array, Progress, ServiceRecord, StepRecord
 from weldfem.steps import cycling, spread, stress, watch
 from weldfem.steps.body import Body
-from weldfem.steps.fluid import film_coefficient, find_pipe_end
+from weldfem.steps.fluid import film_coefficient, find_pipe_end, loses_end_load
 from weldfem.steps.service import Service
 
 _NEGLIGIBLE_STRESS = 0.1  # MPa
@@ -31,6 +31,18 @@ def check(step: TransientsStep, body: Body) -> None:
     has_pressure = any(any(event.history.pressure) for event in step.transients)
     if has_pressure and pipe_end is None and body.domain.model in ("axisymmetric", "solid"):
         body.notes.assume(f"Step {step.name} has no pipe_end, so the pressure pulls on no cut end of the model.")
+    if loses_end_load(step, body):
+        body.notes.warn(
+            f"Step {step.name}: a support holds pipe_end '{step.pipe_end}' along the pipe, so the pressure's pull and "
+            "the axial forces go straight into it. Hold the other end, or name that as pipe_end."
+        )
+    following = {load.name for load in step.piping_loads if load.at_temperature is not None}
+    for event in step.transients if following else ():
+        if np.ptp(event.history.temperature) > 0 and not following & set(event.piping):
+            body.notes.warn(
+                f"Step {step.name}: the fluid's temperature changes in '{event.name}', but its piping list has no "
+                "load of thermal expansion. Add one, unless that is meant."
+            )
     if step.cladding:
         body.notes.assume("A step's cladding only resists heat. Its heat capacity and its own stress are left out.")
 
