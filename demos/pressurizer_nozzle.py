@@ -43,18 +43,20 @@ welding = wf.WeldStep(
 )
 
 
-def piping_load(name, kilonewtons, kilonewton_metres, reversing=False):
+def piping_load(name, kilonewtons, kilonewton_metres, **keys):
     force, moment = [1e3 * value for value in kilonewtons], [1e6 * value for value in kilonewton_metres]
-    return wf.PipingLoad(name=name, force=force, moment=moment, reversing=reversing)
+    return wf.PipingLoad(name=name, force=force, moment=moment, **keys)
 
 
 piping_loads = [
-    piping_load("dead weight", (1.82, 12.63, 0.44), (0.20, 0.14, 8.37)),
-    piping_load("operation", (9.96, 23.86, 3.93), (13.93, 3.22, 26.01)),
+    piping_load("dead weight", (1.82, 12.63, 0.44), (0.20, 0.14, 8.37), reversing=False),
+    # The paper's normal operation less the dead weight. That this is thermal expansion at 292 °C is ASSUMED.
+    piping_load("expansion", (8.14, 11.23, 3.49), (13.73, 3.08, 17.64), at_temperature=292),
     piping_load("earthquake", (12.46, 34.46, 18.81), (19.22, 7.55, 25.71), reversing=True),
     # The paper gives operation and discharge together. This is that row less operation, to be added to it.
-    piping_load("discharge", (0.77, 2.74, 1.34), (1.29, 0.55, 1.98)),
+    piping_load("discharge", (0.77, 2.74, 1.34), (1.29, 0.55, 1.98), reversing=False),
 ]
+OPERATION = ["dead weight", "expansion"]
 
 # Service. The shape of every history is ASSUMED.
 OPERATING = 15.5  # MPa
@@ -62,7 +64,7 @@ FILM = 5000  # W/(m² K)
 SETTLE = 1800  # s, for the wall to catch up with the fluid
 
 
-def event(name, cycles, time, temperature, pressure, piping="operation"):
+def event(name, cycles, time, temperature, pressure, piping=OPERATION):
     history = wf.History(time=time, temperature=temperature, pressure=pressure, film_coefficient=FILM)
     return wf.Transient(name=name, cycles=cycles, history=history, piping=piping)
 
@@ -103,7 +105,7 @@ transients = [
     event("N8 heat-up", 300, [0, 17_600, 21_200], [21, 292, 292], [0, OPERATING, OPERATING]),
     event("N9 cool-down", 300, [0, 17_600, 21_200], [292, 21, 21], [OPERATING, 0, 0]),
     event("T1 hydrostatic test", 15, [0, 1800, 3600], 16, [0, 21.5, 0], piping="dead weight"),
-    event("T2 leak test", 200, [0, 1800, 3600], 135, [2.8, OPERATING, 2.8], piping="dead weight"),
+    event("T2 leak test", 200, [0, 1800, 3600], 135, [2.8, OPERATING, 2.8]),
     upset("U1 more heat removal", 70, 271, -90, 60, -3.5),
     upset("U2 less heat removal", 80, 269, +45, 10, +2.0),
     upset("U3 less coolant flow", 30, 268, +30, 15, +1.5),
@@ -112,8 +114,8 @@ transients = [
     upset("U5 more inventory", 20, 270, -120, 20, +1.5),
     upset("U6 less inventory", 30, 270, -100, 120, -6.0),
     # The counts of these three are ASSUMED too.
-    event("earthquake", 20, 0, 270, OPERATING, piping=["operation", "earthquake"]),
-    event("steam discharge", 40, 0, 270, 17.2, piping=["operation", "discharge"]),
+    event("earthquake", 20, 0, 270, OPERATING, piping=[*OPERATION, "earthquake"]),
+    event("steam discharge", 40, 0, 270, 17.2, piping=[*OPERATION, "discharge"]),
     event("zero load", 300, 0, 20, 0, piping=[]),
 ]
 
@@ -139,7 +141,8 @@ upsets = [one.name for one in transients if one.name.startswith("U")]
 sections = {"step": "service", "cuts": list(cuts)}
 primary = [
     wf.PrimaryStress(name="primary, design", pressure=17.2, temperature=343, **sections),
-    wf.PrimaryStress(name="primary, level B", level="B", events=[*upsets, "earthquake", "steam discharge"], **sections),
+    wf.PrimaryStress(name="primary, level B", level="B", events=[*upsets, "steam discharge"], **sections),
+    wf.PrimaryStress(name="primary, level D", level="D", events=["earthquake"], **sections),
     wf.PrimaryStress(name="primary, test", level="test", events=["T1 hydrostatic test"], **sections),
 ]
 
