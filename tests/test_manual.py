@@ -16,7 +16,7 @@ def test_the_tutorial_ends_in_the_verdicts_that_it_shows(tmp_path):
     assert surge in page
     assert re.search(r"```\n(fatigue: .*?)```", page, re.DOTALL)[1] in command("run", "spool.toml", cwd=folder).stdout
 
-    (folder / "surge.csv").write_text(surge.replace("302", "410"))
+    (folder / "surge.csv").write_text(re.sub(r"15\d,\d", "140", surge.replace("302", "410")))
     said = command("run", "spool.toml", "--resume", cwd=folder).stdout
     assert "welding: reused" in said
     assert "fatigue: ACCEPTABLE" in said
