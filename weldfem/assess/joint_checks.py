@@ -25,7 +25,7 @@ STEEL_MODULI = (170e3, 230e3)  # MPa
 ENDLESS = 1e30  # a longer life is given as none
 IF_REPEATED, COUNT_IT_SO = "if the history repeats, as cycles says it does", "Remove repeating = false"
 _STRENGTH_OF_STEEL = 400.0  # MPa, where the material gives none
-_SAME_LIFE = 0.03  # the mesh parts the lives of sites that symmetry makes equal by less than this
+_SAME_LIFE = 0.01  # about what the mesh parts the lives of sites by, where symmetry makes them equal
 
 
 @dataclass(frozen=True)
