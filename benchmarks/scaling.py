@@ -8,7 +8,7 @@ import time
 from tempfile import TemporaryDirectory
 
 import weldfem as wf
-from weldfem.steps import sequence
+from weldfem.body import sequence
 
 MOST = 12
 AIR = [wf.Convection(on="exposed", coefficient=30, temperature=20)]

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import weldfem as wf
-from weldfem.materials.microstructure import advance, austenitised, hardness
-from weldfem.materials.steel import Steel
+from weldfem.materials.metallurgy.microstructure import advance, austenitised, hardness
+from weldfem.materials.metallurgy.steel import Steel
 from weldfem.records import Array
 
 # ASTM grain number 11. The test gives no composition, so this is a typical one.

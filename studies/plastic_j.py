@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 
 import weldfem as wf
 from weldfem import parallel
-from weldfem.assess.diagram import j_ratio
-from weldfem.assess.limit_loads import estimate
-from weldfem.assess.plate import Plate
+from weldfem.assess.fracture.diagram import j_ratio
+from weldfem.assess.fracture.limit_loads import estimate
+from weldfem.assess.fracture.plate import Plate
 from weldfem.records import Array
 
 YOUNG, POISSON, YIELD = 200_000, 0.3, 400

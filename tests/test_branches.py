@@ -12,7 +12,8 @@ from test_plastic_transients import SEARCHED, event, heated_to, held_bar, ring, 
 from test_weld import AIR, BAR, HELD
 
 import weldfem as wf
-from weldfem.steps import transients, weld
+from weldfem.steps.transients import solve as transients
+from weldfem.steps.weld import solve as weld
 
 E = STEEL["young_modulus"]
 MID_CUT = wf.Cut(start=(1, 0.5), end=(0, 0.5))

@@ -7,7 +7,7 @@ import pytest
 from support import ROOT, STEEL, command
 
 import weldfem as wf
-from weldfem.geometry.load import load_mesh
+from weldfem.mesh.load import load_mesh
 
 
 def kt(geometry):

@@ -13,11 +13,11 @@ from test_command import TABLE, contents
 from test_refusals import CASE, edited
 
 import weldfem as wf
+from weldfem.body import sequence
 from weldfem.case.reading import parse_draft
 from weldfem.check import check_file, page, read_to_run
-from weldfem.geometry import requirements
-from weldfem.starters import starter_text
-from weldfem.steps import sequence
+from weldfem.mesh import requirements
+from weldfem.shapes.starters import starter_text
 
 FIVE = {
     'kind = "stress"': 'kind = "stress"\nduraton = 5',
@@ -200,7 +200,7 @@ def places_in(given, keys=()):
             yield from places_in(item, (*keys, key))
 
 
-@pytest.mark.parametrize("file", sorted(ROOT.glob("weldfem/starters/*.toml")), ids=lambda file: file.stem)
+@pytest.mark.parametrize("file", sorted(ROOT.glob("weldfem/shapes/*/starter.toml")), ids=lambda file: file.parent.name)
 def test_any_misspelt_key_or_nan_is_one_mistake(file):
     sound = tomllib.loads(file.read_text())
     places = list(places_in(sound))

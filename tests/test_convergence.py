@@ -6,14 +6,14 @@ from support import STEEL, block, order_of
 
 import weldfem as wf
 from weldfem.fem.domain import Domain
-from weldfem.fem.equilibrium import Equilibrium
-from weldfem.fem.heat import Heat
-from weldfem.fem.linear import Assembler
-from weldfem.fem.loading import Action
-from weldfem.fem.mechanics import Accuracy, Mechanics
+from weldfem.fem.heat.stepper import Heat
+from weldfem.fem.linear_algebra.system import Assembler
+from weldfem.fem.mechanics.equilibrium import Equilibrium
+from weldfem.fem.mechanics.loading import Action
+from weldfem.fem.mechanics.solver import Accuracy, Mechanics
 from weldfem.fem.quadrature import Quadrature
-from weldfem.geometry.load import load_mesh
 from weldfem.materials.metal import Metal
+from weldfem.mesh.load import load_mesh
 
 # isort: split
 import ufl

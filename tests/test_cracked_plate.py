@@ -7,7 +7,7 @@ import pytest
 from support import ROOT, STEEL, command
 
 import weldfem as wf
-from weldfem.geometry.load import load_mesh
+from weldfem.mesh.load import load_mesh
 
 # ψ: r at M = 0.5 and M = 2, for c / w = 0.5, by an independent finite element solution.
 RATIOS = {

@@ -5,7 +5,7 @@ import pytest
 from support import STEEL
 
 import weldfem as wf
-from weldfem.geometry.load import load_mesh
+from weldfem.mesh.load import load_mesh
 
 WELDS = ("upper_left", "upper_right", "lower_left", "lower_right")
 ASYMMETRIC = {

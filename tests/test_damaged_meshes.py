@@ -13,8 +13,8 @@ from test_inp import CAE, END, PLANE, SOLID, read
 from test_mesh_files import FORMATS, PLATE, QUADRILATERALS, saved
 
 import weldfem as wf
-from weldfem.geometry.limits import check_cell_count
-from weldfem.geometry.load import load_mesh
+from weldfem.mesh.limits import check_cell_count
+from weldfem.mesh.load import load_mesh
 
 SEEDED = {"derandomize": True, "deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 MSH2 = """$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4

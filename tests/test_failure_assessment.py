@@ -8,9 +8,9 @@ from pytest import approx
 from support import STEEL, block
 
 import weldfem as wf
-from weldfem.assess import diagram, failure_assessment, limit_loads, stress_intensity
-from weldfem.assess.diagram import Tensile
-from weldfem.assess.plate import Plate
+from weldfem.assess.fracture import diagram, failure_assessment, limit_loads, stress_intensity
+from weldfem.assess.fracture.diagram import Tensile
+from weldfem.assess.fracture.plate import Plate
 from weldfem.records import Line, Notes, Solution, StepRecord
 
 PLATE = {"model": "plane_stress", "width": 200, "thickness": 10, "crack_length": 100, "weld_width": 20}

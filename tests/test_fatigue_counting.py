@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import weldfem as wf
-from weldfem.assess.code_data import CodeData
-from weldfem.assess.curves import code_curve
-from weldfem.assess.extremes import turning_points
-from weldfem.assess.pairing import States
-from weldfem.assess.places import Event, Place
+from weldfem.assess.asme.usage.code_data import CodeData
+from weldfem.assess.asme.usage.curves import code_curve
+from weldfem.assess.asme.usage.extremes import turning_points
+from weldfem.assess.asme.usage.pairing import States
+from weldfem.assess.asme.usage.places import Event, Place
 
 XX = np.eye(6)[0]
 AS_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]

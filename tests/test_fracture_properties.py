@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import weldfem as wf
-from weldfem.assess import failure_assessment, metallurgy, mismatch
+from weldfem.assess.fracture import failure_assessment, mismatch
+from weldfem.assess.metallurgy import metallurgy
 from weldfem.assess.verdict import VERDICTS
 from weldfem.records import Notes, Solution
 

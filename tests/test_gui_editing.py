@@ -9,12 +9,12 @@ import pytest
 from pydantic import Field
 
 import weldfem as wf
-from weldfem.case.steps import BaseStep
 from weldfem.case.units import Measure, NumberOrRows, constant, with_time
 from weldfem.gui.editing import edited
 from weldfem.gui.schema import describe
 from weldfem.gui.sections import join, split
-from weldfem.starters import SHAPES, starter_text
+from weldfem.shapes.starters import SHAPES, starter_text
+from weldfem.steps.keys import BaseStep
 
 AWKWARD = '''\
 # Job 4711

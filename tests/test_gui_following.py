@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from weldfem.gui.actions import Actions
-from weldfem.starters import starter_text
+from weldfem.shapes.starters import starter_text
 
 NOZZLE = starter_text("nozzle")
 

@@ -15,7 +15,7 @@ import pytest
 from gui_support import CASE, ask, form_in, request
 from support import BIN, block, command
 
-from weldfem.starters import SHAPES
+from weldfem.shapes.starters import SHAPES
 
 
 @pytest.fixture

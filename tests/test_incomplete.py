@@ -11,7 +11,7 @@ from support import STEEL, block, command, run
 
 import weldfem as wf
 from weldfem.case.solver import Solver
-from weldfem.fem.incomplete import Incomplete
+from weldfem.fem.linear_algebra.incomplete import Incomplete
 
 MESHES = {
     "ranks without cells": ("solid", {"cells": (1, 1, 1)}),

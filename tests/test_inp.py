@@ -12,8 +12,8 @@ from support import STEEL, block, command, run
 
 import weldfem as wf
 from weldfem.export.calculix import export_case
-from weldfem.geometry.load import load_mesh
-from weldfem.geometry.script_guard import included_files
+from weldfem.mesh.load import load_mesh
+from weldfem.mesh.readers.script_guard import included_files
 
 NODES = "*NODE\n1, 0, 0\n2, 1, 0\n3, 2, 0\n4, 0, 1\n5, 1, 1\n6, 2, 1\n"
 ELEMENTS = "*ELEMENT, TYPE=CPS4, ELSET=Body\n1, 1, 2, 5, 4\n2, 2, 3, 6, 5\n"

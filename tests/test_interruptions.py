@@ -50,8 +50,8 @@ Path(f"pid-{os.getpid()}").touch()
 signal.signal(signal.SIGINT, signal.default_int_handler)
 cli.app(["run", "case.toml", "--out", "out"])
 """
-MESHING, COPYING = "gmsh.model.mesh.generate", "weldfem.geometry.load.checked_copy"
-SOLVING, CHECKPOINT = "weldfem.steps.stress.run", "weldfem.checkpoint.archive._Draft.finish"
+MESHING, COPYING = "gmsh.model.mesh.generate", "weldfem.mesh.load.checked_copy"
+SOLVING, CHECKPOINT = "weldfem.steps.stress.solve.run", "weldfem.checkpoint.archive._Draft.finish"
 WRITING = "weldfem.output.vtu.write"
 
 

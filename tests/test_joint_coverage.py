@@ -7,7 +7,7 @@ from support import ROOT, STEEL, block, run, script
 
 import weldfem as wf
 from weldfem.records import OF_SHAPE
-from weldfem.steps import nodal_forces
+from weldfem.steps.stress import nodal_forces
 
 KINDS = {"structural": wf.StructuralStress, "hot_spot": wf.HotSpotStress, "notch": wf.NotchStress}
 SMALL = {"main_thickness": 10, "cross_thickness": 10, "length": 120, "cross_length": 60, "element_size": 3}

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 import weldfem as wf
-from weldfem.assess import joint_life, local_strain, notch_factor
-from weldfem.assess.notched_joint import Steel
+from weldfem.assess.joints.life import joint_life, local_strain, notch_factor
+from weldfem.assess.joints.life.notched_joint import Steel
 from weldfem.records import Notes, Solution, StepRecord
 
 # Sf = 250 MPa. A blunt notch makes Kf = Kt = 2, so that at R = 0: S′ = 1 / (2 / 250 + 1 / 500) = 100 MPa.

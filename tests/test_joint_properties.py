@@ -11,9 +11,9 @@ import pytest
 from support import STEEL, run
 
 import weldfem as wf
-from weldfem.assess import joint_life
+from weldfem.assess.joints.life import joint_life
 from weldfem.assess.verdict import VERDICTS
-from weldfem.geometry.load import load_mesh
+from weldfem.mesh.load import load_mesh
 from weldfem.records import Notes, Solution
 
 JOINT = wf.Cruciform(

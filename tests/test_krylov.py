@@ -13,8 +13,9 @@ from support import STEEL, block, command, run
 import weldfem as wf
 from weldfem import parallel
 from weldfem.case.solver import Solver
-from weldfem.fem import blas, ladder
-from weldfem.fem.mechanics import Mechanics
+from weldfem.fem import blas
+from weldfem.fem.linear_algebra import solver_fallback as ladder
+from weldfem.fem.mechanics.solver import Mechanics
 
 ITERATIVE = Solver(method="iterative")
 SYMMETRY = {"left": "x", "bottom": "y", "back": "z"}

@@ -6,8 +6,8 @@ from pytest import approx
 from support import STEEL, block, run
 
 import weldfem as wf
+from weldfem.assess.asme.usage.places import Surface
 from weldfem.assess.linearisation import linearise
-from weldfem.assess.places import Surface
 from weldfem.tensors import intensity, largest_principal, rotated, von_mises
 
 ALL = np.ones(6)

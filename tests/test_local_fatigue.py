@@ -8,9 +8,9 @@ from pytest import approx
 from support import STEEL, block, run
 
 import weldfem as wf
-from weldfem.assess import local_fatigue
-from weldfem.assess.fen import Fen
-from weldfem.case.fatigue import Water
+from weldfem.assess.asme import local_fatigue
+from weldfem.assess.asme.fatigue_keys import Water
+from weldfem.assess.asme.usage.fen import Fen
 from weldfem.materials.metal import Metal
 from weldfem.records import Field, Notes, ServiceRecord, Solution, StepRecord, Watched, WatchedEvent
 

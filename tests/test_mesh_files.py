@@ -8,8 +8,8 @@ from decks import outline
 from support import STEEL, block, run, script
 
 import weldfem as wf
-from weldfem.geometry.load import load_mesh
-from weldfem.geometry.session import gmsh_session
+from weldfem.mesh.load import load_mesh
+from weldfem.mesh.session import gmsh_session
 
 PLATE = """
     SetFactory("OpenCASCADE"); Mesh.MeshSizeMin = 0.5; Mesh.MeshSizeMax = 0.5;

@@ -12,10 +12,10 @@ from pytest import approx
 from support import ROOT
 
 import weldfem as wf
-from weldfem.materials import diagrams, kinetics
-from weldfem.materials.hardness import strengths_as_welded
-from weldfem.materials.microstructure import PHASES, advance, austenitised, hardness, initial, strengths
-from weldfem.materials.steel import Steel
+from weldfem.materials.metallurgy import diagrams, kinetics
+from weldfem.materials.metallurgy.hardness import strengths_as_welded
+from weldfem.materials.metallurgy.microstructure import PHASES, advance, austenitised, hardness, initial, strengths
+from weldfem.materials.metallurgy.steel import Steel
 
 STUDY = runpy.run_path(str(ROOT / "studies/hardness.py"))
 SA508 = {"C": 0.2, "Mn": 1.4, "Si": 0.25, "Ni": 0.8, "Cr": 0.2, "Mo": 0.5}

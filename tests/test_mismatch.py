@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from support import ROOT
 
 import weldfem as wf
-from weldfem.assess.limit_loads import FITTED, estimate, outside, safe_load
-from weldfem.assess.plate import Plate
+from weldfem.assess.fracture.limit_loads import FITTED, estimate, outside, safe_load
+from weldfem.assess.fracture.plate import Plate
 
 MAP = runpy.run_path(str(ROOT / "studies/mismatch_map/fit.py"))
 KEYS = {"width": 200, "thickness": 10, "crack_length": 100, "weld_width": 20, "base_yield_strength": 400}

@@ -8,8 +8,8 @@ from support import ROOT, STEEL, block, command, run
 from test_plasticity import LAWS, law_of
 
 import weldfem as wf
-from weldfem.materials import creep, return_map
-from weldfem.materials.plasticity import History, Plasticity
+from weldfem.materials.laws import creep, return_map
+from weldfem.materials.laws.plasticity import History, Plasticity
 
 METAL = STEEL | {"yield_strength": 200, "isotropic_modulus": 20_000}
 SUPPORTS = {"bottom": "y", "left": "x"}
@@ -53,7 +53,7 @@ def test_the_return_converges_on_a_curve_far_steeper_than_youngs_modulus(first_c
 def test_the_return_reports_an_iteration_that_runs_out(monkeypatch, limit):
     law = law_of(STEEL | LAWS["kinematic curve"], plane_stress=True)
     arguments = np.array([[0.01, 0, 0, 0]]), History.virgin(1, law.terms, 4), law.properties(np.array([20.0]))
-    monkeypatch.setattr("weldfem.materials.plasticity.return_map", return_map.return_map.py_func)
+    monkeypatch.setattr("weldfem.materials.laws.plasticity.return_map", return_map.return_map.py_func)
     assert law.respond(*arguments).converged
     monkeypatch.setattr(return_map, limit, 1)
     assert not law.respond(*arguments).converged
@@ -125,7 +125,7 @@ def test_an_error_that_the_smallest_increments_leave_is_warned_of_with_its_size(
 
 
 def test_a_large_error_that_the_smallest_increments_leave_is_no_result(tmp_path, monkeypatch):
-    monkeypatch.setattr("weldfem.fem.increments._SHORTFALLS", (0.001, 0.01))
+    monkeypatch.setattr("weldfem.fem.mechanics.increments._SHORTFALLS", (0.001, 0.01))
     with pytest.raises(wf.SolveError, match="smallest increments leave an error"):
         turned(tmp_path, 10_000)
 

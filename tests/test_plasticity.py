@@ -6,8 +6,8 @@ from scipy.optimize import brentq
 from support import STEEL
 
 import weldfem as wf
+from weldfem.materials.laws.plasticity import History, Plasticity
 from weldfem.materials.metal import Metal
-from weldfem.materials.plasticity import History, Plasticity
 from weldfem.materials.table import Table
 
 CURVE = [[0, 200], [0.002, 300], [0.01, 380], [0.05, 450]]

@@ -7,8 +7,8 @@ from support import block, run, script
 from test_transients import AREA, INERTIA, LENGTH, METAL, A, B, event
 
 import weldfem as wf
-from weldfem.assess.primary_limits import Strengths
-from weldfem.assess.primary_sections import LoadState
+from weldfem.assess.asme.primary_limits import Strengths
+from weldfem.assess.asme.primary_sections import LoadState
 from weldfem.materials.metal import Metal
 
 CODE = {"design_stress_intensity": [[20, 120], [320, 90]], "specified_yield_strength": 150, "tensile_strength": 500}

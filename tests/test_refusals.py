@@ -6,7 +6,7 @@ import pytest
 from support import block
 
 import weldfem as wf
-from weldfem.steps import stress
+from weldfem.steps.stress import solve as stress
 
 CASE = """format = 1
 [geometry]

@@ -4,8 +4,8 @@ import pytest
 from support import script
 
 import weldfem as wf
-from weldfem.geometry.load import load_mesh
-from weldfem.geometry.script_guard import included_files
+from weldfem.mesh.load import load_mesh
+from weldfem.mesh.readers.script_guard import included_files
 
 SQUARE = 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1}; Mesh.MeshSizeMin = 1;\n'
 

@@ -12,8 +12,8 @@ from test_mismatch import KEYS
 
 import weldfem as wf
 from weldfem.materials.metal import Metal
-from weldfem.sensitivity import repeat, spread
-from weldfem.sensitivity.variants import variants
+from weldfem.studies.sensitivity import repeat, spread
+from weldfem.studies.sensitivity.variants import variants
 
 E, YIELD, SLOPE, STRAIN = 200_000, 300, 20_000, 0.01
 LINEAR = STEEL | {"yield_strength": YIELD, "kinematic_modulus": SLOPE / 4, "isotropic_modulus": 3 * SLOPE / 4}

@@ -10,12 +10,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from weldfem.case.shapes import Nozzle, Pipe
 from weldfem.errors import InputError
+from weldfem.shapes.girth_keys import Nozzle, Pipe
 
 gmsh = pytest.importorskip("gmsh")
 
-from weldfem.geometry import nozzle, pipe  # noqa: E402
+from weldfem.shapes.nozzle import builder as nozzle  # noqa: E402
+from weldfem.shapes.pipe import builder as pipe
 
 LINE_3, QUADRILATERAL_9 = 8, 10
 NOZZLES = [

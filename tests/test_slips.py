@@ -13,12 +13,12 @@ from support import ROOT
 
 import weldfem as wf
 from weldfem.case.reading import parse_draft
-from weldfem.case.variations import varied
 from weldfem.check import check_file
+from weldfem.check.plausibility.slips import MODEL, Slip, with_slips
+from weldfem.check.plausibility.summary import summary
 from weldfem.check.stages import Checks
-from weldfem.plausibility.slips import MODEL, Slip, with_slips
-from weldfem.plausibility.summary import summary
 from weldfem.records import Notes
+from weldfem.studies.variations import varied
 
 PIPE = """format = 1
 geometry = { shape = "pipe", bore_radius = 97, wall = 13, passes = 1, refinement = 0.25, order = 1 }
@@ -181,11 +181,11 @@ def test_the_library_alloy_182_is_not_hardened_twice():
 
 @pytest.mark.parametrize("name", ["pipe", "nozzle", "butt_joint", "cruciform", "cracked_plate"])
 def test_a_starter_has_no_slip(name):
-    assert checked((ROOT / f"weldfem/starters/{name}.toml").read_text(encoding="utf-8"), {}).slips == []
+    assert checked((ROOT / f"weldfem/shapes/{name}/starter.toml").read_text(encoding="utf-8"), {}).slips == []
 
 
 def test_a_small_force_is_in_order_where_it_bends_or_is_multiplied():
-    plate = (ROOT / "weldfem/starters/cruciform.toml").read_text(encoding="utf-8")
+    plate = (ROOT / "weldfem/shapes/cruciform/starter.toml").read_text(encoding="utf-8")
     small = {"steps[1].loads": '[{ type = "force", on = "right_grip", direction = "x", value = 1 }]'}
     assert [slip.key for slip in checked(plate, small).slips] == ["steps[1].loads[1].value"]
     assert checked(plate, small | {"assessments[1].history": "[0, 1500]", "assessments[1].load_ratio": ""}).slips == []

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from weldfem.fem import supernodes
+from weldfem.fem.linear_algebra import supernodes
 
 
 def factors_of(matrix, links, width, symmetric, part):

@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import connected_components
 from support import STEEL
 
 import weldfem as wf
-from weldfem.geometry.cells import cell
-from weldfem.geometry.load import load_mesh
-from weldfem.geometry.mesh import Mesh, numbered
+from weldfem.mesh.cells import cell
+from weldfem.mesh.load import load_mesh
+from weldfem.mesh.mesh import Mesh, numbered
 
 BORE, WALL, HALF = 50.0, 8.0, 40.0
 OUTSIDE = BORE + WALL

@@ -6,7 +6,7 @@ import pytest
 from support import command
 
 import weldfem as wf
-from weldfem.starters import SHAPES, starter_text, write_starter
+from weldfem.shapes.starters import SHAPES, starter_text, write_starter
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -7,10 +7,10 @@ from pytest import approx
 from support import STEEL, block, order_of, run, script
 
 import weldfem as wf
-from weldfem.geometry.cells import cell
-from weldfem.geometry.load import load_mesh
-from weldfem.geometry.mesh import Group, Mesh
-from weldfem.geometry.subdivision import subdivided
+from weldfem.mesh.cells import cell
+from weldfem.mesh.load import load_mesh
+from weldfem.mesh.mesh import Group, Mesh
+from weldfem.mesh.subdivision import subdivided
 
 
 def volumes(mesh):

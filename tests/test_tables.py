@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 import weldfem as wf
 from weldfem import read_case
-from weldfem.case import grids
-from weldfem.case.tables import read_pasted, read_table
+from weldfem.case.tables import grids
+from weldfem.case.tables.columns import read_pasted, read_table
 from weldfem.case.text import MOST_BYTES, read_text
 from weldfem.case.units import CYCLES, STRESS, TEMPERATURE, TIME, Measure
-from weldfem.case.variations import variations
 from weldfem.errors import InputError
+from weldfem.studies.variations import variations
 
 SEEDED = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 KNOWN = {"event": None, "cycles": CYCLES, "xx": STRESS, "temperature": TEMPERATURE, "time": TIME}

@@ -9,7 +9,7 @@ import pytest
 
 import weldfem as wf
 from weldfem.output.spreadsheets import write_csv
-from weldfem.sweep import run_sweep
+from weldfem.studies.sweep import run_sweep
 
 FORMULAS = ["=1+1", "+1+1", "-1+1", "@SUM(A1)", "\t=1+1", "\r=1+1", " =1+1", "a;=1+1", "a\t=1+1", 'a;"=1+1"', "a\n=1+1"]
 MARKUP = ["<script>alert(1)</script>", '"><img src=x onerror=alert(1)>', "{{ 7 * 191 }}", r"$\frac{$ & <b"]

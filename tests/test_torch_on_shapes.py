@@ -9,8 +9,8 @@ from test_moving_source import beads
 
 import weldfem as wf
 from weldfem.output.terminal import Terminal
-from weldfem.steps import weld
-from weldfem.steps.track import track_of
+from weldfem.steps.weld import solve as weld
+from weldfem.steps.weld.track import track_of
 
 without_pictures = test_checkpoints.without_pictures
 

@@ -5,8 +5,8 @@ import pytest
 from support import STEEL, block, run, script
 
 import weldfem as wf
-from weldfem.fem.undershoot import Floor
-from weldfem.steps.body import Body
+from weldfem.body.body import Body
+from weldfem.fem.heat.undershoot import Floor
 
 METAL = STEEL | {"expansion": 1e-6, "conductivity": 30, "specific_heat": 500, "density": 8000}
 METAL |= {"melting_range": [1400, 1450]}

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from test_tables import KNOWN, PLAIN, SEEDED, check, read
 
 import weldfem as wf
-from weldfem.case import workbooks
-from weldfem.case.tables import read_table
-from weldfem.case.variations import variations
+from weldfem.case.tables import workbooks
+from weldfem.case.tables.columns import read_table
+from weldfem.studies.variations import variations
 
 KIND = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 STYLES = {"clock": 21, "span": 46, "date": 22}  # the numbers of built-in formats

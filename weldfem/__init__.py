@@ -10,23 +10,21 @@ from importlib.metadata import version
 from os import PathLike
 
 from weldfem import parallel  # first, because it limits threads before NumPy loads
-from weldfem.case.brittle_zone import BrittleZoneStep
-from weldfem.case.butt_joint import ButtJoint
+from weldfem.assess.asme.fatigue_keys import AsmeFatigue, Concentration
+from weldfem.assess.asme.local_fatigue_keys import LocalFatigue
+from weldfem.assess.asme.primary_stress_keys import PrimaryStress
+from weldfem.assess.fracture.failure_assessment_keys import FailureAssessment
+from weldfem.assess.fracture.mismatch_keys import Mismatch
+from weldfem.assess.joints.iiw_keys import HotSpotStress, NotchStress
+from weldfem.assess.joints.life.joint_life_keys import JointLife
+from weldfem.assess.joints.structural_stress_keys import StructuralStress
+from weldfem.assess.metallurgy.metallurgy_keys import Metallurgy
 from weldfem.case.case import Case
 from weldfem.case.composition import Composition
 from weldfem.case.crack import Crack
 from weldfem.case.creep import Creep
-from weldfem.case.cruciform import Cruciform
 from weldfem.case.cut import Cut
-from weldfem.case.failure import FailureAssessment
-from weldfem.case.fatigue import AsmeFatigue, Concentration
-from weldfem.case.fracture import Mismatch
 from weldfem.case.geometry import MeshFile
-from weldfem.case.goldak import Goldak
-from weldfem.case.heat_treatment import HeatTreatmentStep
-from weldfem.case.iiw import HotSpotStress, NotchStress
-from weldfem.case.joint_life import JointLife
-from weldfem.case.load_cycles import LoadCyclesStep
 from weldfem.case.loads import (
     Convection,
     Displacement,
@@ -38,20 +36,22 @@ from weldfem.case.loads import (
     Support,
     Traction,
 )
-from weldfem.case.local_fatigue import LocalFatigue
 from weldfem.case.material import Material, StressStrain
-from weldfem.case.metallurgy import Metallurgy
-from weldfem.case.plate import CrackedPlate
-from weldfem.case.primary import PrimaryStress
 from weldfem.case.reading import read_case
-from weldfem.case.shapes import Nozzle, Pipe
 from weldfem.case.solver import Solver
-from weldfem.case.steps import Arc, HeatStep, HeldTemperature, LimitLoadStep, StressStep, WeldStep
-from weldfem.case.structural import StructuralStress
-from weldfem.case.transients import History, PipingLoad, Transient, TransientsStep
 from weldfem.errors import InputError, SolveError
-from weldfem.geometry.requirements import require_mesher
+from weldfem.mesh.requirements import require_mesher
 from weldfem.run import run_case
+from weldfem.shapes.butt_joint.shape import ButtJoint
+from weldfem.shapes.cracked_plate.shape import CrackedPlate
+from weldfem.shapes.cruciform.shape import Cruciform
+from weldfem.shapes.girth_keys import Nozzle, Pipe
+from weldfem.steps.brittle_zone_keys import BrittleZoneStep
+from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
+from weldfem.steps.keys import Arc, HeatStep, HeldTemperature, LimitLoadStep, StressStep, WeldStep
+from weldfem.steps.load_cycles.keys import LoadCyclesStep
+from weldfem.steps.transients.keys import History, PipingLoad, Transient, TransientsStep
+from weldfem.steps.weld.goldak import Goldak
 
 __version__ = version("weldfem")
 __all__ = [
@@ -114,6 +114,6 @@ __all__ = [
 def write_mesh(shape: ButtJoint | CrackedPlate | Cruciform | Nozzle | Pipe, path: str | PathLike[str]) -> None:
     """Mesh a built-in shape and save it, with its named groups, as a Gmsh .msh file."""
     require_mesher()
-    from weldfem.geometry import session  # late: assessments of tables run without Gmsh
+    from weldfem.mesh import session  # late: assessments of tables run without Gmsh
 
     parallel.on_root(lambda: session.write_mesh(shape, path))

@@ -13,10 +13,10 @@ import typer
 
 import weldfem
 from weldfem import parallel
-from weldfem.case.variations import variations
 from weldfem.check import check_file, read_to_run
 from weldfem.errors import InputError, SolveError, printable
-from weldfem.sweep import DONE, REFUSED, run_sweep
+from weldfem.studies.sweep import DONE, REFUSED, run_sweep
+from weldfem.studies.variations import variations
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -77,7 +77,7 @@ def new(
     shape: Annotated[str, typer.Argument(help="nozzle, pipe, butt_joint, cruciform or cracked_plate.")],
 ) -> None:
     """Write SHAPE.toml, a commented case that runs as it is."""
-    from weldfem.starters import write_starter
+    from weldfem.shapes.starters import write_starter
 
     with _exit_status():
         _say(parallel.on_root(lambda: write_starter(shape, Path())))

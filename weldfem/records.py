@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from weldfem.case.transients import Transient
+from weldfem.steps.transients.keys import Transient
 
 type Array = NDArray[np.float64]
 type Indices = NDArray[np.integer[Any]]

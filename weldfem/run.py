@@ -11,15 +11,15 @@ from weldfem.assess.sections import section_results
 from weldfem.case.case import Assessment, Case
 from weldfem.case.draft import Draft
 from weldfem.case.geometry import MeshFile
+from weldfem.check.plausibility.slips import with_slips
 from weldfem.check.stages import ASSESSMENTS, Checks
 from weldfem.checkpoint import archive, description
 from weldfem.errors import InputError, Mistakes
-from weldfem.geometry.script_guard import included_files
+from weldfem.mesh.readers.script_guard import included_files
 from weldfem.output import folder, results
 from weldfem.output.terminal import Terminal
-from weldfem.plausibility.slips import with_slips
 from weldfem.records import Notes, Solution
-from weldfem.sensitivity import repeat, spread
+from weldfem.studies.sensitivity import repeat, spread
 
 
 def run_case(
@@ -99,8 +99,8 @@ def _included(case: Case) -> list[Path]:
 
 def _solve(checks: Checks, terminal: Terminal, checkpoints: Path | None, resume: bool) -> tuple[Solution, list[Path]]:
     """Also returns, on the first rank, the checkpoints that are the solution's."""
-    from weldfem.checkpoint.keeper import Keeper  # late: a refusal should not wait for DOLFINx
-    from weldfem.steps.sequence import solve
+    from weldfem.body.sequence import solve
+    from weldfem.checkpoint.checkpointer import Keeper  # late: a refusal should not wait for DOLFINx
 
     case, keeper = checks.draft.case, None
     if checkpoints:

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from weldfem import CrackedPlate
-from weldfem.assess.limit_loads import FITTED, estimate
-from weldfem.assess.plate import Plate
-from weldfem.assess.solid_plate import Fit
+from weldfem.assess.fracture.limit_loads import FITTED, estimate
+from weldfem.assess.fracture.plate import Plate
+from weldfem.assess.fracture.solid_plate import Fit
 
 BASE_YIELD = 400
 

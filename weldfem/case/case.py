@@ -6,34 +6,34 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, PrivateAttr, Tag, ValidationInfo, field_validator, model_validator
 
+from weldfem.assess.asme.fatigue_keys import AsmeFatigue
+from weldfem.assess.asme.local_fatigue_keys import LocalFatigue
+from weldfem.assess.asme.primary_stress_keys import PrimaryStress
+from weldfem.assess.fracture.failure_assessment_keys import FailureAssessment
+from weldfem.assess.fracture.mismatch_keys import Mismatch
+from weldfem.assess.joints.iiw_keys import HotSpotStress, NotchStress
+from weldfem.assess.joints.life.joint_life_keys import JointLife
+from weldfem.assess.joints.structural_stress_keys import StructuralStress
+from weldfem.assess.metallurgy.metallurgy_keys import Metallurgy
 from weldfem.case.base import Name, Stated
-from weldfem.case.brittle_zone import BrittleZoneStep
-from weldfem.case.butt_joint import ButtJoint
 from weldfem.case.crack import Crack
-from weldfem.case.cruciform import Cruciform
 from weldfem.case.cut import Cut, Point
-from weldfem.case.failure import FailureAssessment
-from weldfem.case.fatigue import AsmeFatigue
-from weldfem.case.fracture import Mismatch
 from weldfem.case.geometry import MeshFile
-from weldfem.case.heat_treatment import HeatTreatmentStep
-from weldfem.case.iiw import HotSpotStress, NotchStress
-from weldfem.case.joint_life import JointLife
-from weldfem.case.load_cycles import LoadCyclesStep
 from weldfem.case.loads import Support
-from weldfem.case.local_fatigue import LocalFatigue
 from weldfem.case.material import Material
-from weldfem.case.metallurgy import Metallurgy
-from weldfem.case.plate import CrackedPlate
-from weldfem.case.primary import PrimaryStress
 from weldfem.case.references import contradictions
-from weldfem.case.shapes import Nozzle, Pipe
 from weldfem.case.solver import Solver
-from weldfem.case.steps import HeatStep, LimitLoadStep, StressStep, WeldStep
-from weldfem.case.structural import StructuralStress
-from weldfem.case.transients import TransientsStep
 from weldfem.case.units import Temperature
 from weldfem.errors import nearest
+from weldfem.shapes.butt_joint.shape import ButtJoint
+from weldfem.shapes.cracked_plate.shape import CrackedPlate
+from weldfem.shapes.cruciform.shape import Cruciform
+from weldfem.shapes.girth_keys import Nozzle, Pipe
+from weldfem.steps.brittle_zone_keys import BrittleZoneStep
+from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
+from weldfem.steps.keys import HeatStep, LimitLoadStep, StressStep, WeldStep
+from weldfem.steps.load_cycles.keys import LoadCyclesStep
+from weldfem.steps.transients.keys import TransientsStep
 
 FORMAT = 1
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import ValidationInfo
 
-from weldfem.case.tables import read_table
+from weldfem.case.tables.columns import read_table
+from weldfem.case.tables.workbooks import table_file
 from weldfem.case.units import MODULUS, SOFTEST_METAL, STRENGTH, TEMPERATURE, Measure, Rows, positive
-from weldfem.case.workbooks import table_file
 from weldfem.case.written import ColumnWithUnit, RowsFromTable
 
 MEASURES = {

@@ -3,15 +3,15 @@
 from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
+from weldfem.assess.asme.fatigue_keys import AsmeFatigue
+from weldfem.assess.joints.iiw_keys import HotSpotStress, NotchStress
 from weldfem.case.base import line_of, repeats
-from weldfem.case.fatigue import AsmeFatigue
-from weldfem.case.goldak import Goldak
-from weldfem.case.heat_treatment import HeatTreatmentStep
-from weldfem.case.iiw import HotSpotStress, NotchStress
 from weldfem.case.loads import Displacement, Force, Traction
-from weldfem.case.steps import Arc, BaseStep, LoadedStep, WeldStep, leading_to
-from weldfem.case.transients import TransientsStep
 from weldfem.errors import suggest
+from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
+from weldfem.steps.keys import Arc, BaseStep, LoadedStep, WeldStep, leading_to
+from weldfem.steps.transients.keys import TransientsStep
+from weldfem.steps.weld.goldak import Goldak
 
 if TYPE_CHECKING:
     from weldfem.case.case import Case

@@ -6,9 +6,9 @@ from weldfem import parallel
 from weldfem.case.case import Case
 from weldfem.case.draft import Draft
 from weldfem.case.reading import parse_draft, read_toml
+from weldfem.check.plausibility.summary import summary
 from weldfem.check.stages import Checks
 from weldfem.errors import InputError, printable
-from weldfem.plausibility.summary import summary
 from weldfem.records import Notes
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from weldfem.case.case import Case
-from weldfem.case.steps import WeldStep
 from weldfem.check.stages import Checks
 from weldfem.errors import InputError
 from weldfem.output.folder import staging
 from weldfem.output.report import number
+from weldfem.steps.keys import WeldStep
 
 if TYPE_CHECKING:
-    from weldfem.geometry.mesh import Group, Mesh
+    from weldfem.mesh.mesh import Group, Mesh
 
 _MOST_THUMBNAILS = 100
 

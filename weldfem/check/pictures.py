@@ -11,12 +11,12 @@ from matplotlib.patches import Patch
 
 from weldfem.case.case import Case
 from weldfem.case.loads import ALL
-from weldfem.case.steps import WeldStep
 from weldfem.check.sketch import BACK, Sketch
 from weldfem.check.views import View, frame, paint, side_by_side, trace
-from weldfem.geometry.mesh import Group, Mesh
+from weldfem.mesh.mesh import Group, Mesh
 from weldfem.output.figures import embedded
 from weldfem.records import Array
+from weldfem.steps.keys import WeldStep
 
 _MOST_LABELS = 60
 _GREY, _RED, _BLUE, _GREEN = np.full(3, 0.92), np.array([0.8, 0.1, 0.17]), "#2166ac", "#1a7a34"

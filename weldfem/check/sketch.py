@@ -7,7 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from weldfem.geometry.mesh import Group, Mesh, numbered
+from weldfem.mesh.mesh import Group, Mesh, numbered
 from weldfem.records import Array, Indices, Mask
 
 # The nodes round a plane cell, in Basix's numbering, by their count.

@@ -8,36 +8,30 @@ from typing import TYPE_CHECKING, Any
 from pydantic import BaseModel
 
 from weldfem import parallel
-from weldfem.assess import (
-    asme_fatigue,
-    failure_assessment,
-    hot_spot_stress,
-    joint_life,
-    local_fatigue,
-    metallurgy,
-    mismatch,
-    notch_stress,
-    primary_stress,
-    structural_stress,
-)
+from weldfem.assess.asme import fatigue as asme_fatigue
+from weldfem.assess.asme import local_fatigue, primary_stress
+from weldfem.assess.asme.fatigue_keys import AsmeFatigue
+from weldfem.assess.asme.primary_stress_keys import PrimaryStress
+from weldfem.assess.fracture import failure_assessment, mismatch
+from weldfem.assess.joints import hot_spot_stress, notch_stress, structural_stress
+from weldfem.assess.joints.iiw_keys import HotSpotStress, NotchStress
+from weldfem.assess.joints.life import joint_life
+from weldfem.assess.metallurgy import metallurgy
 from weldfem.case.case import Assessment, Case, Step
 from weldfem.case.draft import Draft
-from weldfem.case.fatigue import AsmeFatigue
-from weldfem.case.goldak import Goldak
-from weldfem.case.iiw import HotSpotStress, NotchStress
-from weldfem.case.primary import PrimaryStress
-from weldfem.case.steps import WeldStep
+from weldfem.check.plausibility import review_inputs
+from weldfem.check.plausibility.slips import Slip
 from weldfem.errors import InputError, Mistakes
-from weldfem.geometry.requirements import can_mesh, require_mesher, require_solver
 from weldfem.materials.metal import Metal, metals_of
-from weldfem.plausibility import review_inputs
-from weldfem.plausibility.slips import Slip
+from weldfem.mesh.requirements import can_mesh, require_mesher, require_solver
 from weldfem.records import Indices, Notes, Solution
+from weldfem.steps.keys import WeldStep
+from weldfem.steps.weld.goldak import Goldak
 
 if TYPE_CHECKING:
+    from weldfem.body.body import Body
     from weldfem.fem.domain import Domain
-    from weldfem.geometry.mesh import Mesh
-    from weldfem.steps.body import Body
+    from weldfem.mesh.mesh import Mesh
 
 # Each has check(assessment, case, solution, metals), called before solving, and run(…, notes).
 ASSESSMENTS: dict[str, Any] = {
@@ -88,7 +82,7 @@ class Checks:
         mistakes.lines, mistakes.unchecked, draft.flawed, self._has_solver = found
 
     def _load_mesh(self) -> None:
-        from weldfem.geometry.load import load_mesh  # late: tables are assessed without Gmsh
+        from weldfem.mesh.load import load_mesh  # late: tables are assessed without Gmsh
 
         try:
             self.mesh = load_mesh(geometry) if (geometry := self.draft.case.geometry) else None
@@ -107,7 +101,7 @@ class Checks:
                 require_mesher()
                 self._load_mesh()
         if self.mesh and not draft.has_flaw("geometry"):
-            from weldfem.geometry.checks import check_fit
+            from weldfem.check.fit import check_fit
 
             self.material = check_fit(draft, self.mesh, list(self.metals.values()), self.notes)
         else:
@@ -157,7 +151,7 @@ class Checks:
         can_build = self._has_solver and not draft.has_flaw("geometry", "materials", "supports")
         is_built = can_build and bool(case.steps) and (not self.mistakes or _asks_the_body(case))
         if is_built:
-            from weldfem.steps.body import Body
+            from weldfem.body.body import Body
 
             try:
                 with closing(Body(case, self.domain(), self.notes)) as body:
@@ -175,14 +169,14 @@ class Checks:
             self.mistakes.unchecked.append(f"the rest of {', '.join(waiting[:12])}{' and more' * (len(waiting) > 12)}")
 
     def domain(self) -> "Domain":
-        from weldfem.steps.sequence import distribute  # late: a refusal should not wait for DOLFINx
+        from weldfem.body.sequence import distribute  # late: a refusal should not wait for DOLFINx
 
         return distribute(self.draft.case, self.mesh, self.material, list(self.metals.values()), self.notes)
 
     def on_body(self, body: "Body") -> None:
         """The checks that need the solver. They raise their mistakes."""
-        from weldfem.steps.rehearsal import stand_in
-        from weldfem.steps.sequence import check_step
+        from weldfem.body.dry_run import stand_in
+        from weldfem.body.sequence import check_step
 
         case, mistakes = body.case, Mistakes()
         solution = Solution(lines={name: cut.line for name, cut in body.cuts.items()})

@@ -12,16 +12,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import BaseModel
 
+from weldfem.assess.asme.local_fatigue_keys import LocalFatigue
+from weldfem.assess.asme.primary_stress_keys import PrimaryStress
+from weldfem.assess.joints.structural_stress_keys import StructuralStress
 from weldfem.case.case import Case
-from weldfem.case.local_fatigue import LocalFatigue
-from weldfem.case.primary import PrimaryStress
-from weldfem.case.steps import StressStep, WeldStep
-from weldfem.case.structural import StructuralStress
 from weldfem.materials.metal import Metal
 from weldfem.records import Array, Indices, Line
+from weldfem.steps.keys import StressStep, WeldStep
 
 if TYPE_CHECKING:
-    from weldfem.geometry.mesh import Mesh
+    from weldfem.mesh.mesh import Mesh
 
 # The record of these kinds follows from the state that they leave, so it can be sampled again along other cuts.
 RESAMPLED = ("heat", "stress", "weld", "heat_treatment", "brittle_zone")

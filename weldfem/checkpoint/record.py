@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from weldfem.case.transients import Transient
 from weldfem.records import (
     EventRecord,
     Field,
@@ -16,6 +15,7 @@ from weldfem.records import (
     Watched,
     WatchedEvent,
 )
+from weldfem.steps.transients.keys import Transient
 
 # These names are the format's. If a class changes, translate here and keep them.
 _KINDS: dict[str, tuple[type, str]] = {

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from weldfem.fem.increments import State
+from weldfem.body.body import Body
+from weldfem.body.metallurgy import Metallurgy
+from weldfem.body.passes import Passes
+from weldfem.fem.mechanics.increments import State
+from weldfem.fem.mechanics.transformation import Phases
 from weldfem.fem.rows import Rows, ranked
-from weldfem.fem.transformation import Phases
-from weldfem.materials.microstructure import Microstructure
-from weldfem.materials.plasticity import History
+from weldfem.materials.laws.plasticity import History
+from weldfem.materials.metallurgy.microstructure import Microstructure
 from weldfem.records import Array, Stream
-from weldfem.steps.body import Body
-from weldfem.steps.metallurgy import Metallurgy
-from weldfem.steps.passes import Passes
 
 # These names are the format's. If a class changes, translate here and keep them.
 _AT_UNKNOWNS = {"displacement": "unknowns", "force": "force", "reactions": "reactions"}

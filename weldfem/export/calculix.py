@@ -8,12 +8,12 @@ from textwrap import wrap
 
 from weldfem.case.case import Case
 from weldfem.case.draft import Draft
+from weldfem.check.plausibility import review_inputs
 from weldfem.errors import InputError, Mistakes
 from weldfem.export.text import comment
-from weldfem.geometry.requirements import require_mesher
 from weldfem.materials.metal import metals_of
+from weldfem.mesh.requirements import require_mesher
 from weldfem.output.folder import staging
-from weldfem.plausibility import review_inputs
 from weldfem.records import Notes
 
 _MARK = comment("Written by weldfem")
@@ -39,13 +39,13 @@ def _translate(case: Case, notes: Notes) -> tuple[dict[str, Iterable[str]], list
     draft = Draft(case)
     metals = list((by_name := metals_of(draft)).values())
     require_mesher("scipy")
+    from weldfem.check.fit import check_fit
     from weldfem.export import guide  # late: Gmsh and Basix are optional
     from weldfem.export.deck import HEAT, STRESS, Decks
     from weldfem.export.grid import Grid
     from weldfem.export.plan import Plan
     from weldfem.export.refusals import refusals
-    from weldfem.geometry.checks import check_fit
-    from weldfem.geometry.load import load_mesh
+    from weldfem.mesh.load import load_mesh
 
     with draft.mistakes.noting():
         mesh = load_mesh(case.geometry)

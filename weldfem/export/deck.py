@@ -6,7 +6,6 @@ import numpy as np
 
 from weldfem.case.case import Case
 from weldfem.case.loads import Displacement, Force, Load, Pressure, Traction
-from weldfem.case.steps import LimitLoadStep, LoadedStep
 from weldfem.case.units import ABSOLUTE_ZERO, STEFAN_BOLTZMANN
 from weldfem.export.grid import AXES, Grid
 from weldfem.export.loads import Loads
@@ -16,6 +15,7 @@ from weldfem.export.text import Names, comment, listed, row
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array, Indices, Mask
+from weldfem.steps.keys import LimitLoadStep, LoadedStep
 
 HEAT, STRESS = "heat", "stress"
 _PROCEDURES = {"static": "*STATIC", "steady": "*HEAT TRANSFER,STEADY STATE", "transient": "*HEAT TRANSFER"}

@@ -9,8 +9,8 @@ import numpy as np
 from weldfem.case.geometry import Geometry
 from weldfem.case.loads import EXPOSED, Force, Pressure, Traction
 from weldfem.export.text import listed, row
-from weldfem.geometry.cells import ABAQUS_FACES
-from weldfem.geometry.mesh import Mesh
+from weldfem.mesh.cells import ABAQUS_FACES
+from weldfem.mesh.mesh import Mesh
 from weldfem.records import Array, Indices, Mask
 
 AXES = "xyz"

@@ -6,10 +6,10 @@ from itertools import accumulate
 import numpy as np
 
 from weldfem.case.case import Case
-from weldfem.case.steps import LimitLoadStep
 from weldfem.export.deck import STRESS, Decks
 from weldfem.export.grid import AXES, Grid
 from weldfem.export.stages import Stage
+from weldfem.steps.keys import LimitLoadStep
 
 
 def of_history(job: str, stages: list[Stage], decks: Decks, grid: Grid) -> Iterator[str]:

@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from weldfem.export.text import row
-from weldfem.materials.hardening import Hardening
+from weldfem.materials.laws.hardening import Hardening
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array

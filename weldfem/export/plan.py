@@ -12,13 +12,13 @@ import numpy as np
 
 from weldfem.case.case import Case
 from weldfem.case.loads import Convection, FixedTemperature, Load, Radiation
-from weldfem.case.steps import Arc, HeatStep, HeldTemperature, LimitLoadStep, LoadedStep, StressStep, WeldStep
 from weldfem.case.units import ABSOLUTE_ZERO, STEFAN_BOLTZMANN
 from weldfem.export.grid import Grid
 from weldfem.export.stages import Pace, Stage, drivers, held_temperatures
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array, Indices, Mask
+from weldfem.steps.keys import Arc, HeatStep, HeldTemperature, LimitLoadStep, LoadedStep, StressStep, WeldStep
 
 _FLUX_SPAN = 500.0  # K: a guess at what a flux heats by
 

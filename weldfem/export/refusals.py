@@ -6,11 +6,11 @@ import numpy as np
 
 from weldfem.case.case import Case
 from weldfem.case.loads import Convection, Displacement, Radiation
-from weldfem.case.steps import HeatStep, LimitLoadStep, LoadedStep, StressStep, WeldStep
 from weldfem.export.grid import AXES, Grid
 from weldfem.export.materials import hardens
 from weldfem.export.stages import drivers, held_temperatures
 from weldfem.materials.metal import Metal
+from weldfem.steps.keys import HeatStep, LimitLoadStep, LoadedStep, StressStep, WeldStep
 
 _MOST_POINTS = 200  # CalculiX resamples a longer hardening curve
 

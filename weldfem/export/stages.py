@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from weldfem.case.loads import Convection, FixedTemperature, HeatFlux, Load, Radiation
-from weldfem.case.steps import HeldTemperature, LoadedStep, WeldStep
 from weldfem.export.grid import Grid
 from weldfem.materials.table import Table
 from weldfem.records import Array, Mask
+from weldfem.steps.keys import HeldTemperature, LoadedStep, WeldStep
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,9 @@ from weldfem.case.geometry import Geometry
 from weldfem.case.loads import EXPOSED
 from weldfem.case.solver import Solver
 from weldfem.fem.processor import compiler_flags
-from weldfem.geometry.cells import cell
-from weldfem.geometry.mesh import Group, Mesh
 from weldfem.materials.metal import Metal
+from weldfem.mesh.cells import cell
+from weldfem.mesh.mesh import Group, Mesh
 from weldfem.records import Array, Indices, Mask, Notes
 
 SMALL = 30_000  # unknowns of a plane mesh, up to which every rank may as well hold all of it

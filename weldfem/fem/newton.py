@@ -3,7 +3,7 @@
 import math
 from typing import Protocol
 
-from weldfem.fem.secants import Secants
+from weldfem.fem.bfgs import Secants
 from weldfem.records import Array
 
 # Old factors that cut the error to this part in each iteration are as good as new ones.

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, validate_call
 
+from weldfem.assess.asme.fatigue_keys import CODE_CURVES
 from weldfem.case.case import FORMAT, Case
-from weldfem.case.fatigue import CODE_CURVES
 from weldfem.errors import InputError
 from weldfem.gui import review
 from weldfem.gui.editing import edited
@@ -18,7 +18,7 @@ from weldfem.gui.following import followed
 from weldfem.gui.processes import Job, Mesher
 from weldfem.gui.schema import describe
 from weldfem.materials.shipped import library
-from weldfem.starters import SHAPES, starter_text
+from weldfem.shapes.starters import SHAPES, starter_text
 
 type Answer = dict[str, Any]
 

@@ -29,9 +29,9 @@ def _mesh_on_request() -> None:
     os.dup2(2, 1)  # whatever Gmsh prints is no answer
     while request := json.loads(_requests.get()):
         try:
-            from weldfem.geometry.load import load_mesh
             from weldfem.gui.picture import picture
             from weldfem.gui.review import part
+            from weldfem.mesh.load import load_mesh
 
             geometry = part("geometry", request["geometry"], Path(request["file"]))
             answer = picture(load_mesh(geometry.model_copy(update={"subdivisions": 0})))

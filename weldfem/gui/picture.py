@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from weldfem.errors import InputError
-from weldfem.geometry.mesh import Mesh
+from weldfem.mesh.mesh import Mesh
 from weldfem.records import Array, Indices
 
 _MOST_POLYGONS = 200_000

@@ -12,11 +12,11 @@ from weldfem.case.base import faults_of, line_of
 from weldfem.case.case import Case
 from weldfem.case.reading import parse_case
 from weldfem.case.references import forgotten_beads
-from weldfem.case.tables import read_pasted
-from weldfem.case.transients import Transient
+from weldfem.case.tables.columns import read_pasted
 from weldfem.case.units import Coordinate, Measure
 from weldfem.errors import InputError
 from weldfem.gui.sections import loads
+from weldfem.steps.transients.keys import Transient
 
 
 def review(text: str, file: Path) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from weldfem.case.draft import Draft
 from weldfem.case.material import Material
 from weldfem.errors import InputError
-from weldfem.materials.hardening import hardening_of
+from weldfem.materials.laws.hardening import hardening_of
 from weldfem.materials.shipped import look_up
 from weldfem.materials.table import Table
 from weldfem.records import Array

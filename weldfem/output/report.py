@@ -10,8 +10,8 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from weldfem.case.case import Case
-from weldfem.case.steps import leading_to
 from weldfem.records import Field, Solution, StepRecord
+from weldfem.steps.keys import leading_to
 
 # With more steps than this, only these kinds, service and the last step are drawn. ParaView has them all.
 _STEPS_DRAWN = 4

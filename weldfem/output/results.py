@@ -16,7 +16,7 @@ from weldfem import parallel
 from weldfem.case.case import Case
 from weldfem.errors import SolveError
 from weldfem.materials.metal import Metal
-from weldfem.materials.phase_properties import MICROSTRUCTURE
+from weldfem.materials.metallurgy.phase_properties import MICROSTRUCTURE
 from weldfem.records import COMPONENTS, Field, Notes, Solution
 
 FORMAT = 1

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from weldfem.case.case import Case
-from weldfem.materials.phase_properties import MICROSTRUCTURE
+from weldfem.materials.metallurgy.phase_properties import MICROSTRUCTURE
 from weldfem.records import COMPONENTS, Solution, StepRecord
 
 type Sheet = tuple[str, Sequence[str], Iterable[Sequence[Any]]]  # name, header, rows

@@ -3,13 +3,13 @@
 import numpy as np
 import scipy  # its parts load on first use
 
-from weldfem.case.brittle_zone import BrittleZoneStep
-from weldfem.case.steps import LimitLoadStep, WeldStep, leading_to
+from weldfem.body.body import Body
 from weldfem.errors import InputError, SolveError, suggest
-from weldfem.fem.fusion_line import FusionLine
-from weldfem.fem.increments import Accuracy
+from weldfem.fem.mechanics.increments import Accuracy
+from weldfem.fem.recovery.fusion_line import FusionLine
 from weldfem.records import Mask, Progress, StepRecord
-from weldfem.steps.body import Body
+from weldfem.steps.brittle_zone_keys import BrittleZoneStep
+from weldfem.steps.keys import LimitLoadStep, WeldStep, leading_to
 
 _STAGES = 8  # in which the strength changes, so that the stress that it sheds follows a path
 

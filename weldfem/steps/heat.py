@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from weldfem.case.steps import HeatStep
+from weldfem.body.body import Body
 from weldfem.records import Array, Progress, StepRecord
-from weldfem.steps.body import Body
+from weldfem.steps.keys import HeatStep
 
 # The error of a time step, as a part of the range of temperature.
 TOLERANCE = 2e-3

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from weldfem.case.heat_treatment import HeatTreatmentStep
-from weldfem.fem.creep import Creeping
-from weldfem.fem.increments import Accuracy
-from weldfem.fem.loading import Loading
-from weldfem.materials.creep import STAND_IN, STAND_IN_SOURCE, temperature_range
-from weldfem.materials.hardness import TEMPERING_RANGE
+from weldfem.body.body import Body
+from weldfem.fem.mechanics.creep import Creeping
+from weldfem.fem.mechanics.increments import Accuracy
+from weldfem.fem.mechanics.loading import Loading
+from weldfem.materials.laws.creep import STAND_IN, STAND_IN_SOURCE, temperature_range
 from weldfem.materials.metal import Metal
-from weldfem.materials.steel import steel_of
+from weldfem.materials.metallurgy.hardness import TEMPERING_RANGE
+from weldfem.materials.metallurgy.steel import steel_of
 from weldfem.records import Notes, Progress, StepRecord
-from weldfem.steps.body import Body
+from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
 
 _NOT_FERRITIC = ("austenitic", "nickel")
 # °C. Nickel and manganese bring Ac1 down this far.

@@ -7,12 +7,12 @@ from itertools import islice
 import numpy as np
 import scipy  # its parts load on first use
 
-from weldfem.case.steps import LimitLoadStep
+from weldfem.body.body import Body
 from weldfem.errors import InputError, SolveError
-from weldfem.fem.collapse import Collapse, Station
-from weldfem.fem.loading import Loading
+from weldfem.fem.mechanics.collapse import Collapse, Station
+from weldfem.fem.mechanics.loading import Loading
 from weldfem.records import Array, Progress, StepRecord
-from weldfem.steps.body import Body
+from weldfem.steps.keys import LimitLoadStep
 
 _BEND = 0.03  # how far the curve may leave its last slope in one increment, as a part of the load
 _CONFINED = 100  # a mean pressure of this many yield strengths shows that the body cannot flow

@@ -1,0 +1,1 @@
+"""Fatigue usage and primary stress by the ASME Boiler and Pressure Vessel Code."""

@@ -1,0 +1,1 @@
+"""Cracked welds: limit loads with strength mismatch, and the failure assessment diagram."""

@@ -1,0 +1,113 @@
+"""The cracked, welded plate that an assessment is about."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from weldfem.assess.fracture.mismatch_keys import PlateAssessment
+from weldfem.assess.verdict import NEGLIGIBLE_SHARE
+from weldfem.case.case import Case
+from weldfem.errors import InputError, suggest
+from weldfem.materials.metal import Metal
+from weldfem.shapes.cracked_plate.shape import CrackedPlate, PlateModel, check_crack
+
+_WIDE = 1000  # mm. A greater width often stands for an infinite plate, and is no measure of its crack.
+
+
+@dataclass(frozen=True)
+class Plate:
+    """Whole lengths in mm: 2w, t, 2c, a and 2h. A through crack is as deep as the plate is thick."""
+
+    model: PlateModel
+    width: float
+    thickness: float
+    crack_length: float
+    crack_depth: float
+    weld_width: float
+    base_yield_strength: float
+    weld_yield_strength: float
+
+    @property
+    def mismatch(self) -> float:
+        """M"""
+        return self.weld_yield_strength / self.base_yield_strength
+
+    @property
+    def ligament(self) -> float:
+        """w − c"""
+        return (self.width - self.crack_length) / 2
+
+    @property
+    def slenderness(self) -> float:
+        """ψ = (w − c) / h"""
+        return 2 * self.ligament / self.weld_width
+
+    @property
+    def is_cracked_through(self) -> bool:
+        return self.crack_depth >= self.thickness * (1 - 1e-9)
+
+    @property
+    def net_area(self) -> float:
+        return self.width * self.thickness - self.crack_length * self.crack_depth
+
+    def vanishing_crack(self) -> list[str]:
+        """A size in metres, read as millimetres, is always below a thousandth of the plate."""
+        sizes = (
+            ("crack_length", self.crack_length, min(self.width, _WIDE)),
+            ("crack_depth", self.crack_depth, self.thickness),
+        )
+        return [
+            f"a {key} of {size:.3g} mm is next to no crack in this plate. Check it and its unit"
+            for key, size, whole in sizes
+            if size < NEGLIGIBLE_SHARE * whole
+        ]
+
+
+def metal_of(part: str, assessment: PlateAssessment, case: Case, metals: dict[str, Metal]) -> Metal | None:
+    """The metal of the "base" or the "weld": the one that the assessment names, or that of the region of that name."""
+    if name := getattr(assessment, f"{part}_material"):
+        if name not in metals:
+            raise InputError(
+                f"assessment '{assessment.name}': {part}_material: there is no '{name}'. {suggest(name, metals)}"
+            )
+        return metals[name]
+    return next((metals[name] for name, given in case.materials.items() if {part, "all"} & set(given.regions)), None)
+
+
+def temperature_of(assessment: PlateAssessment, case: Case) -> float:
+    return case.initial_temperature if assessment.temperature is None else assessment.temperature
+
+
+def beyond_tables(assessment: PlateAssessment, case: Case, metals: dict[str, Metal]) -> list[str]:
+    """A table stays level beyond its last row, and a metal's strength does not."""
+    temperature, reasons = temperature_of(assessment, case), []
+    for part in ("base", "weld"):
+        metal = metal_of(part, assessment, case, metals)
+        if getattr(assessment, f"{part}_yield_strength") is None and metal and metal.hardening:
+            known = metal.hardening.yield_strength.knots
+            if len(known) > 1 and temperature > known[-1]:
+                reasons.append(
+                    f"the {part} metal's yield strength is known up to {known[-1]:g} °C, not at {temperature:g} °C"
+                )
+    return reasons
+
+
+def plate_of(assessment: PlateAssessment, case: Case, metals: dict[str, Metal]) -> Plate:
+    key, shape = f"assessment '{assessment.name}'", case.geometry if isinstance(case.geometry, CrackedPlate) else None
+    lengths = ("width", "thickness", "crack_length", "crack_depth", "weld_width")
+    found: dict[str, Any] = {
+        name: getattr(assessment, name) or getattr(shape, name, None) for name in ("model", *lengths)
+    }
+    found["model"], found["crack_depth"] = found["model"] or "solid", found["crack_depth"] or found["thickness"]
+    for part in ("base", "weld"):
+        metal, strength = metal_of(part, assessment, case, metals), getattr(assessment, f"{part}_yield_strength")
+        if strength is None and metal and metal.hardening:
+            strength = float(metal.hardening.yield_strength(temperature_of(assessment, case)))
+        found[f"{part}_yield_strength"] = strength
+    if missing := [name for name, value in found.items() if value is None and name != "crack_depth"]:
+        raise InputError(f"{key}: the plate is not fully described. Add {', '.join(missing)}.")
+    plate = Plate(**found)
+    try:
+        check_crack(plate.width, plate.thickness, plate.crack_length, plate.crack_depth, plate.model)
+    except ValueError as error:
+        raise InputError(f"{key}: {error}.") from None
+    return plate

@@ -1,0 +1,1 @@
+"""The life of a joint from its nominal stress, with a residual stress that relaxes."""

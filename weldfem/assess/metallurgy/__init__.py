@@ -1,0 +1,1 @@
+"""What a thermal cycle makes of one steel."""

@@ -1,0 +1,1 @@
+"""The body that the steps act on, and the order in which they do."""

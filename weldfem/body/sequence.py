@@ -1,0 +1,185 @@
+"""The steps of a case, run in order on one body."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from weldfem import parallel
+from weldfem.body.body import Body
+from weldfem.body.passes import Passes
+from weldfem.body.snapshot import Snapshot
+from weldfem.body.store import Kept, Store
+from weldfem.case.case import Case
+from weldfem.errors import SolveError
+from weldfem.fem.domain import Domain
+from weldfem.fem.processor import has_compiled_forms
+from weldfem.materials.metal import Metal
+from weldfem.mesh.mesh import Mesh
+from weldfem.records import Indices, Notes, Solution, StepRecord
+from weldfem.steps import brittle_zone, heat, heat_treatment, limit_load
+from weldfem.steps.keys import BaseStep, StressStep
+from weldfem.steps.load_cycles import solve as load_cycles
+from weldfem.steps.stress import nodal_forces
+from weldfem.steps.stress import solve as stress
+from weldfem.steps.transients import solve as transients
+from weldfem.steps.transients.fluid import loses_end_load
+from weldfem.steps.transients.keys import TransientsStep
+from weldfem.steps.weld import solve as weld
+
+# Each has run(step, body, progress), and may have check(step, body), which is called before any step runs.
+_KINDS: dict[str, Any] = {
+    "heat": heat,
+    "stress": stress,
+    "weld": weld,
+    "heat_treatment": heat_treatment,
+    "brittle_zone": brittle_zone,
+    "limit_load": limit_load,
+    "load_cycles": load_cycles,
+    "transients": transients,
+}
+
+type Progress = Callable[[str, str, float, bool], None]
+
+
+def distribute(
+    case: Case, mesh: Mesh | None, material: Indices | None, metals: Sequence[Metal], notes: Notes
+) -> Domain:
+    """`mesh` and `material` are given on the first rank alone, and are not needed afterwards."""
+    assert case.geometry is not None
+    return Domain(mesh, material, metals, case.geometry, case.solver, notes)
+
+
+def solve(
+    case: Case,
+    domain: Domain,
+    notes: Notes,
+    progress: Progress,
+    before_solving: Callable[[Body], None],
+    store: Store | None = None,
+) -> Solution:
+    """The steps' records are whole on the first rank alone. `progress` is told the step's name first.
+
+    `before_solving` makes the checks that need the body, `check_step` among them, and may still refuse the case.
+    """
+    counts = {"cells": domain.cell_count, "nodes": domain.owned_nodes}
+    solution = Solution(
+        {key: int(domain.total(count)) for key, count in counts.items()} | {"cell_type": domain.cell.vtk[0]}
+    )
+    with closing(Body(case, domain, notes)) as body:
+        solution.lines = {name: cut.line for name, cut in body.cuts.items()}
+        before_solving(body)
+        services = (step for step in case.steps if isinstance(step, TransientsStep))
+        solution.lost_end_loads = {step.name for step in services if loses_end_load(step, body)}
+        _Sequence(body, solution, progress, store).run()
+    if store:  # the records have waited on disk until the solvers were freed
+        solution.steps = {step.name: store.record(number) for number, step in enumerate(case.steps, 1)}
+    return solution
+
+
+def check_step(step: BaseStep, body: Body) -> None:
+    if check := getattr(_KINDS[step.kind], "check", None):
+        check(step, body)
+
+
+class _Sequence:
+    def __init__(self, body: Body, solution: Solution, progress: Progress, store: Store | None) -> None:
+        self.body, self.solution, self.progress, self.store = body, solution, progress, store
+        self.steps = body.case.steps
+        self._forks: dict[str, Snapshot] = {}
+
+    def run(self) -> None:
+        kept, why = self.store.open(self.body) if self.store else ([], "")
+        finished = sum(one.origin["passes"] is None for one in kept)
+        for number, one in enumerate(kept, 1):
+            self._reuse(number, one, finished)
+        if why:
+            self.progress(self.steps[len(kept)].name, f"cannot be reused: {why}", 0, True)
+        for number in range(finished + 1, len(self.steps) + 1):
+            self._solve(number, kept[-1] if number == len(kept) else None)
+
+    def _reuse(self, number: int, kept: Kept, finished: int) -> None:
+        assert self.store is not None
+        body, step, passes = self.body, self.steps[number - 1], kept.origin["passes"]
+        body.notes.add(kept.notes)
+        self.solution.reused.append({"step": step.name, **kept.origin})
+        is_fork = any(later.start_from == step.name for later in self.steps[finished:])
+        if passes or kept.is_stale or is_fork or number == finished < len(self.steps):
+            self.store.load(number)
+        if kept.is_stale:
+            record = self._gathered(body.record(None if step.kind == "heat" else body.mechanics.state, None, body.more))
+            stored = self.store.record(number)
+            record.results = stored.results | record.results
+            if isinstance(step, StressStep) and step.name in body.sections:
+                record.sections = nodal_forces.section_stresses(step, body, body.loading(step.mechanical_loads))
+            sections = record.sections | stored.sections
+            record = replace(record, history=stored.history, sections=sections, primary=stored.primary)
+            self.store.save(number, record, kept.notes)
+        if is_fork:
+            self._forks[step.name] = Snapshot(body)
+        self.progress(step.name, f"{f'up to pass {passes} ' if passes else ''}reused from its checkpoint", 0, True)
+
+    def _solve(self, number: int, kept: Kept | None) -> None:
+        """`kept` is the part of this step that is done already."""
+        body, store, step = self.body, self.store, self.steps[number - 1]
+        compiling = "" if has_compiled_forms() else " (a first run compiles its equations, for up to a minute)"
+        self.progress(step.name, ("resumed" if kept else "started") + compiling, 0, True)
+        if step.start_from is not None and not kept:
+            self._forks[step.start_from].restore(body)
+        before = {key: count - (kept.counts[key] if kept else 0) for key, count in body.counts().items()}
+        own_notes = body.notes.listener = kept.notes if kept else Notes()
+
+        def counts() -> dict[str, int]:
+            return {key: count - before[key] for key, count in body.counts().items()}
+
+        def after_pass(passes: Passes) -> None:
+            body.forget()  # with or without a checkpoint, so that the answer is the same
+            if store:
+                store.save_passes(number, passes, own_notes, counts())
+
+        body.after_pass = after_pass
+        body.forget()
+        try:
+            record = self._gathered(_KINDS[step.kind].run(step, body, partial(self.progress, step.name)))
+            record.results = {"kind": step.kind, **counts(), **record.results}
+            if step.kind not in ("heat", "limit_load"):
+                _check_validity(step.name, body)
+            if store:
+                store.save(number, record, own_notes)
+            else:
+                self.solution.steps[step.name] = replace(record, whole={})
+        except SolveError as error:
+            raise SolveError(f"Step '{step.name}' failed: {error}.") from None
+        body.resumed = body.notes.listener = None
+        wanted = {later.start_from for later in self.steps[number:]}
+        self._forks = {name: fork for name, fork in self._forks.items() if name in wanted}
+        if step.name in wanted:
+            self._forks[step.name] = Snapshot(body)
+        self.progress(step.name, "done", 1, True)
+
+    def _gathered(self, record: StepRecord) -> StepRecord:
+        """Add the fields of `Body.record`, now that it is known which points the step has watched."""
+        piece, self.body.piece = self.body.piece, None
+        assert piece is not None
+        watched = record.service.watched if record.service else None
+        record.fields = field = piece.gather(parallel.shared(watched.point if watched else np.zeros(0, int)))
+        record.whole = piece.streams() if self.body.domain.dimension == 3 else {}
+        if field and record.service and watched:
+            keys = field.node * len(self.body.domain.metals) + field.material
+            record.service = replace(record.service, watched=replace(watched, point=keys.searchsorted(watched.point)))
+        return record
+
+
+def _check_validity(name: str, body: Body) -> None:
+    domain, mechanics = body.domain, body.mechanics
+    state, welded = mechanics.state, mechanics.rule.spread(body.weld_pass > 0)
+    if (strain := domain.largest(np.abs(state.strain[mechanics.born & ~welded]), least=0)) > 0.2:
+        body.notes.warn(
+            f"Step {name}: the strain reaches {strain:.0%}, far beyond the small strains that the theory assumes."
+        )
+    locks = domain.cell.is_simplex and domain.cell.order == 1 and domain.model != "plane_stress"
+    if locks and domain.anywhere(state.history.plastic_strain):
+        body.notes.warn("Linear triangles and tetrahedra are too stiff in plastic flow. Use order = 2.")

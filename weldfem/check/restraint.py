@@ -1,0 +1,67 @@
+"""Do the supports and the imposed displacements hold the body, without contradicting each other?"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, islice
+
+import numpy as np
+
+from weldfem.case.loads import Displacement, Load, Support
+from weldfem.mesh.mesh import Mesh
+from weldfem.records import Mask
+
+AXES = "xyz"
+_MOST_PARTS_NAMED = 5
+
+
+def _nodes(mesh: Mesh, names: Sequence[str], unknown: bool) -> Mask:
+    """A name that the mesh lacks is taken for all nodes or none, so that nothing more is blamed on it."""
+    if all(name in mesh.groups for name in names):
+        return mesh.nodes_of(tuple(names))
+    return np.full(len(mesh.points), unknown)
+
+
+def held_nodes(mesh: Mesh, supports: Sequence[Support], loads: Sequence[Load], unknown: bool = True) -> Mask:
+    held = np.zeros((len(mesh.points), len(AXES)), bool)
+    holds = [(load.on, load.direction) for load in loads if isinstance(load, Displacement)]
+    for names, axis in holds + [(support.on, axis) for support in supports for axis in support.fix]:
+        held[_nodes(mesh, names, unknown), AXES.index(axis)] = True
+    return held
+
+
+def clashes(mesh: Mesh, supports: Sequence[Support], loads: Sequence[Load]) -> Iterator[str]:
+    supported = held_nodes(mesh, supports, (), unknown=False)
+    moved = [(load, _nodes(mesh, load.on, unknown=False)) for load in loads if isinstance(load, Displacement)]
+    for load, nodes in moved:
+        if load.value != 0 and supported[nodes, AXES.index(load.direction)].any():
+            yield f"the displacement of '{load.on[0]}' moves nodes that a support holds. Part them."
+    for (one, nodes), (other, others) in combinations(moved, 2):
+        if one.direction == other.direction and one.value != other.value and (nodes & others).any():
+            yield f"'{one.on[0]}' and '{other.on[0]}' share nodes but are moved differently. Part them."
+
+
+def freedoms(mesh: Mesh, held: Mask, axisymmetric: bool) -> Iterator[str]:
+    """Of the first few parts that are loose: in a mesh whose nodes were never merged, every cell is."""
+    return islice(_freedoms(mesh, held[:, : mesh.cell.dimension], axisymmetric), _MOST_PARTS_NAMED)
+
+
+def _freedoms(mesh: Mesh, held: Mask, axisymmetric: bool) -> Iterator[str]:
+    """Every rigid motion of every part must move some held node."""
+    dimension = mesh.cell.dimension
+    for part in range(mesh.parts.max() + 1):
+        nodes = mesh.parts == part
+        if free := [AXES[axis] for axis in ([1] if axisymmetric else range(dimension)) if not held[nodes, axis].any()]:
+            motion = f"move in {' and '.join(free)}"
+        elif not axisymmetric:
+            where, axis = np.nonzero(held[nodes])
+            arms = (mesh.points[nodes] - mesh.points[nodes].mean(axis=0))[where] / np.ptp(
+                mesh.points[nodes], axis=0
+            ).max()
+            turns = [(axis == b) * arms[:, a] - (axis == a) * arms[:, b] for a, b in combinations(range(dimension), 2)]
+            motions = np.c_[np.eye(dimension)[axis], *turns]
+            if np.linalg.matrix_rank(motions, tol=1e-7) == motions.shape[1]:
+                continue
+            motion = "rotate"
+        else:
+            continue
+        body = f"the part near {mesh.centre_of(nodes)}" if mesh.parts.max() else "the body"
+        yield f"{body} is free to {motion} as a rigid body. Add [[supports]] that hold it."

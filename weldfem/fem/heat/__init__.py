@@ -1,0 +1,1 @@
+"""Heat conduction through time."""

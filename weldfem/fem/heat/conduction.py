@@ -1,0 +1,155 @@
+"""The equations of heat conduction at one instant.
+
+    ∫ (H(T) − H₀) / τ v + k(T) ∇T·∇v − q v dx  +  ∫ [h (T − T∞) + εσ (T⁴ − T∞⁴) − flux] v ds = 0
+
+H is the enthalpy per volume, so latent heat and long steps conserve energy. H₀ and τ come from the time
+scheme, and 1 / τ = 0 gives the steady state. Inside, energy is in mJ, which goes with mm and N.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import ufl
+from dolfinx import fem
+
+from weldfem.case.loads import Convection, FaceLoad, HeatFlux, Radiation
+from weldfem.case.units import ABSOLUTE_ZERO, STEFAN_BOLTZMANN
+from weldfem.fem import newton
+from weldfem.fem.bfgs import Secants
+from weldfem.fem.domain import Domain
+from weldfem.fem.linear_algebra.system import Assembler, LinearSystem
+from weldfem.fem.quadrature import Quadrature
+from weldfem.materials.lookup import Lookup, heat_terms
+from weldfem.materials.table import Table
+from weldfem.records import Array, Mask
+
+_PER_SQUARE_METRE = 1e-3  # from W/m² to mW/mm²
+
+
+class Surface:
+    """One convection, radiation or flux load on the faces that are open now."""
+
+    def __init__(self, domain: Domain, temperature: Any, load: FaceLoad, faces: Mask) -> None:
+        self._values = domain.constant(np.zeros(4))
+        match load:
+            case Convection(coefficient=film, temperature=ambient):
+                self._tables = {0: Table(film), 2: Table(ambient)}
+            case Radiation(emissivity=emissivity, temperature=ambient):
+                self._tables = {1: Table(emissivity), 2: Table(ambient)}
+            case HeatFlux(value=flux):
+                self._tables = {3: Table(flux)}
+        film, emissivity, ambient, flux = self._values
+        kelvin, ambient_kelvin = temperature - ABSOLUTE_ZERO, ambient - ABSOLUTE_ZERO
+        # The fourth power keeps its sign, so that an iterate below absolute zero is still drawn back.
+        radiated = emissivity * STEFAN_BOLTZMANN * (abs(kelvin) * kelvin**3 - ambient_kelvin**4)
+        loss = _PER_SQUARE_METRE * (film * (temperature - ambient) - flux) + radiated
+        form = loss * ufl.TestFunction(domain.scalars) * domain.depth * domain.over(faces)
+        self.residual, self.tangent = domain.compile(form), domain.compile(ufl.derivative(form, temperature))
+
+    def move_to(self, time: float) -> None:
+        for index, table in self._tables.items():
+            self._values.value[index] = table(time)
+
+    def greatest_loss(self, temperature: Array) -> Array:
+        """The most heat, in mW/mm², that a face at this temperature loses at any time."""
+        film, emissivity, ambient, flux = (
+            self._tables[i].values if i in self._tables else np.zeros(1) for i in range(4)
+        )
+        kelvin, ambient_kelvin = np.maximum(temperature, ambient.min()) - ABSOLUTE_ZERO, ambient.min() - ABSOLUTE_ZERO
+        radiated = emissivity.max() * STEFAN_BOLTZMANN * (np.square(kelvin**2) - ambient_kelvin**4)
+        return _PER_SQUARE_METRE * (film.max() * (kelvin - ambient_kelvin) + max(-flux.min(), 0)) + radiated
+
+
+class Conduction:
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+        self.rule = rule = Quadrature(domain, 2 * domain.cell.order + (domain.cell.order == 2))
+        self._temperature = temperature = fem.Function(domain.scalars)
+        coefficients, self._coefficients = rule.function(4)
+        storing, capacity, conductivity, conductivity_slope = coefficients
+        change, v = ufl.TrialFunction(domain.scalars), ufl.TestFunction(domain.scalars)
+        flow = conductivity * ufl.grad(temperature)
+        flow_change = conductivity * ufl.grad(change) + conductivity_slope * change * ufl.grad(temperature)
+        residual = storing * v + ufl.dot(flow, ufl.grad(v))
+        self._rate_in_form = domain.constant(0)
+        tangent = self._rate_in_form * capacity * change * v + ufl.dot(flow_change, ufl.grad(v))
+        self._residual, self._tangent = (domain.compile(form * domain.depth * rule.dx) for form in (residual, tangent))
+
+        self._assemble = Assembler(domain.scalars)
+        self.system = LinearSystem(self._tangent, domain.scalars, symmetric=False, domain=domain)
+        self.has_factors, self._factored_rate = False, 0.0
+        self.source = np.zeros(rule.size)  # mW/mm³
+        # A steady state needs no heat capacity.
+        capacities = [
+            m.heat_capacity if m.has("density") and m.has("specific_heat") else Table(0) for m in domain.metals
+        ]
+        self._tables = Lookup([(c, m.table("conductivity")) for c, m in zip(capacities, domain.metals, strict=True)])
+        self.patience = 6.0
+        counted = (np.arange(domain.node_count) < domain.owned_nodes).astype(float)
+        self.secants: Secants | None = Secants(counted, domain.totals, 10)
+
+    def open(self, born: Mask, loads: Sequence[FaceLoad], held: Mask) -> None:
+        """Set the metal that conducts, the loads on its faces and the nodes whose temperature is given."""
+        domain = self.domain
+        self._material = self.rule.spread(np.where(born, domain.material, -1))
+        self._surfaces = [
+            Surface(domain, self._temperature, load, domain.open_faces(load.on, born, load.excluding)) for load in loads
+        ]
+        self.system.hold(held)
+        self.has_factors = False
+
+    def greatest_loss(self, temperature: Array) -> Array:
+        """In mW/mm², of a face at this temperature that had all the loads."""
+        return sum((surface.greatest_loss(temperature) for surface in self._surfaces), np.zeros_like(temperature))
+
+    def enthalpy(self, temperature: Array) -> Array:
+        """Per volume at each point, and zero where there is no metal yet."""
+        terms = np.empty((self.rule.size, 4))
+        heat_terms(*self._tables.arrays, self._material, self.rule.interpolate(temperature), terms)
+        return terms[:, 0].copy()
+
+    def solve(self, guess: Array, time: float, tolerance: float, rate: float = 0, start: Any = None) -> Array | None:
+        """The temperature at `time` to within `tolerance`, with `rate` = 1 / τ and `start` = H₀."""
+        self._rate, self._tolerance = rate, tolerance
+        self._given = self.source + rate * start if rate else self.source
+        if self.secants:
+            self.secants.clear()  # they were of another length of step
+        if not 0.7 * self._factored_rate < rate < 1.4 * self._factored_rate:
+            self.has_factors = False
+        for surface in self._surfaces:
+            surface.move_to(time)
+        return newton.solve(self, guess, most_factorisations=15 if rate else 100)
+
+    def residual(self, unknowns: Array) -> Array:
+        """Also leaves the power that is `lost` by this rank's faces, and that `supplied` to each held node."""
+        self._temperature.x.array[:] = unknowns
+        heat_terms(*self._tables.arrays, self._material, self.rule.interpolate(unknowns), self._coefficients)
+        self._coefficients[:, 0] = self._rate * self._coefficients[:, 0] - self._given
+        balance = self._assemble([*(surface.residual for surface in self._surfaces), self._residual])
+        self.lost = self._assemble.sums[-2] if self._surfaces else 0.0
+        self.supplied = np.where(self.system.held, balance, 0)
+        return balance - self.supplied
+
+    def factorise(self) -> None:
+        self._rate_in_form.value = self._rate
+        self.system.assemble([self._tangent, *(surface.tangent for surface in self._surfaces)])
+        self.system.factorise()
+        if self.secants:
+            self.secants.clear()
+        self.has_factors, self._factored_rate = True, self._rate
+
+    def correction(self, residual: Array) -> Array:
+        return -self.system.solve(residual)
+
+    def error(self, residual: Array, correction: Array) -> float:
+        change, unbalanced = self.domain.maxima(np.array([np.abs(v).max(initial=0) for v in (correction, residual)]))
+        self._per_residual = change / self._tolerance / (unbalanced + 1e-100)
+        return change / self._tolerance
+
+    def has_surely_converged(self, residual: Array) -> bool:
+        """By the last correction's part of its residual. A time step's own error is a hundred times the tolerance."""
+        return bool(self._rate) and self._per_residual * self.domain.largest(np.abs(residual)) < 0.3
+
+    def dot(self, one: Array, other: Array) -> float:
+        return self.domain.total(one[: self.domain.owned_nodes] @ other[: self.domain.owned_nodes])

@@ -1,0 +1,110 @@
+"""Goldak's double ellipsoid on its way along a path.
+
+    q ∝ exp(−3 s²/a² − 3 u²/b² − 3 w²/c²)
+
+s runs along the path, so the ellipsoid bends with a circle. Its length a differs ahead and behind, and the
+halves share the power as their lengths do, so that q has no jump. The factor is not Goldak's, which is for a half
+space: at each instant it makes the metal present absorb the power.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldfem.fem.heat.weld_path import Path
+from weldfem.fem.quadrature import Quadrature
+from weldfem.records import Array, Mask
+from weldfem.steps.weld.goldak import Goldak
+
+
+@dataclass(frozen=True)
+class Track:
+    """A torch placed on the mesh. Distances are in mm along its own line, from where the path's coordinate is zero."""
+
+    source: Goldak
+    path: Path
+    place: Array  # in the section
+    pointing: Array  # likewise, of unit length
+    sizes: tuple[float, float, float, float]  # the half width, the depth, and the front and rear lengths
+    begin: float
+    end: float
+    edges: tuple[float, float]  # those of the metal that the torch runs over, or infinite
+    heated: Mask  # the cells within its reach
+    reached: Array  # for each cell, where the torch's centre meets it
+
+    @property
+    def scale(self) -> float:
+        """mm for a unit of the path's coordinate."""
+        return float(self.place[0]) if self.path.circular else 1.0
+
+    @property
+    def length(self) -> float:
+        """Of the way over metal."""
+        return min(self.end, self.edges[1]) - max(self.begin, self.edges[0])
+
+    @property
+    def share(self) -> float:
+        """The model's part of the joint."""
+        return 0.5 if self.source.symmetry else 1.0
+
+    @property
+    def duration(self) -> float:
+        return self.time_at(self.end) + self.source.stop_dwell
+
+    @property
+    def kinks(self) -> list[float]:
+        """The times at which the torch sets off or stands, and its power stops rising or starts to fall."""
+        source = self.source
+        return [source.start_dwell, self.time_at(self.end), source.ramp_up, self.duration - source.ramp_down]
+
+    def time_at(self, distance: float) -> float:
+        return self.source.start_dwell + (distance - self.begin) / self.source.speed
+
+    def distance_at(self, time: float) -> float:
+        return min(self.begin + max(time - self.source.start_dwell, 0) * self.source.speed, self.end)
+
+    def power(self, time: float) -> float:
+        """What the model absorbs, in mW. What falls beyond an edge that the torch runs over heats a run-on plate."""
+        source, at = self.source, self.distance_at(time)
+        rising = time / source.ramp_up if source.ramp_up else 1
+        falling = (self.duration - time) / source.ramp_down if source.ramp_down else 1
+        on_metal = self._up_to(self.edges[1] - at) - self._up_to(self.edges[0] - at)
+        return 1e3 * source.power * self.share * max(min(rising, falling, 1), 0) * on_metal
+
+    def _up_to(self, ahead: float) -> float:
+        """The part of the power that lies between the centre and `ahead` of it; negative behind."""
+        front, rear = self.sizes[2:]
+        length = rear if ahead < 0 else front
+        return length / (front + rear) * math.erf(math.sqrt(3) * ahead / length)
+
+
+def across(pointing: Array) -> Array:
+    """Rows: the directions of a torch's width and depth in the section."""
+    return np.array([[pointing[1], -pointing[0]], pointing])
+
+
+class Ellipsoid:
+    """The shape of the source at the points of a `rule`."""
+
+    def __init__(self, track: Track, rule: Quadrature) -> None:
+        self._track, self._rule = track, rule
+
+    def heat(self, born: Mask) -> None:
+        """Set the metal that absorbs."""
+        track, rule = self._track, self._rule
+        self._points = np.flatnonzero(rule.spread(born & track.heated))
+        self._along, section = track.path.locate(rule.points[self._points])
+        self._aside = 3 * (((section - track.place) @ across(track.pointing).T / track.sizes[:2]) ** 2).sum(axis=1)
+
+    def density(self, time: float, power: float) -> Array:
+        """mW/mm³ at every point, adding up to `power` exactly."""
+        track, rule = self._track, self._rule
+        ahead = track.scale * track.path.apart(self._along, track.distance_at(time) / track.scale)
+        front, rear = track.sizes[2:]
+        exponent = self._aside + 3 * (ahead / np.where(ahead < 0, rear, front)) ** 2
+        # Measured from the nearest point, so that the weights cannot all underflow.
+        weight = np.exp(rule.domain.smallest(exponent) - exponent)
+        density = np.zeros(rule.size)
+        density[self._points] = weight * (power / rule.domain.total(weight * rule.volumes[self._points]))
+        return density

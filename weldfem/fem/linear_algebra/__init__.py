@@ -1,0 +1,1 @@
+"""Sparse matrices, and the direct and iterative solvers."""

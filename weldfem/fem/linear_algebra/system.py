@@ -1,0 +1,148 @@
+"""Assembly and solution, keeping the matrix and what its solver has learnt from one call to the next."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from dolfinx import fem, la
+from dolfinx.fem import petsc
+
+from weldfem.errors import SolveError
+from weldfem.fem.domain import Domain
+from weldfem.fem.linear_algebra import solver_fallback as ladder
+from weldfem.fem.linear_algebra.sparse import Sparse
+from weldfem.records import Array, Mask
+
+ACCURATE = 1e-10  # the part of the error that a Krylov solver leaves, unless told otherwise
+# Heat is only ever solved for a correction, which Newton's method repeats until it is small.
+_LEAVING = {"mechanics": ACCURATE, "heat": 1e-5}
+# An increment that is too long can stall any solver, and a shorter one may mend that.
+_MOST_STALLS = 3
+
+
+class Assembler:
+    """Assembles linear forms on a space into arrays whose ghost entries are complete."""
+
+    def __init__(self, space: Any) -> None:
+        self._vector = la.vector(space.dofmap.index_map, space.dofmap.index_map_bs)
+        self._values, self._is_shared = self._vector.array, space.mesh.comm.size > 1
+
+    def __call__(self, forms: Sequence[Any]) -> Array:
+        self._values[:] = 0
+        self.sums = []  # of this rank's share of the forms so far, after each
+        for form in forms:
+            fem.assemble_vector(self._values, form)
+            self.sums.append(float(self._values.sum()))
+        if self._is_shared:
+            self._vector.scatter_reverse(la.InsertMode.add)
+            self._vector.scatter_forward()
+        return self._values.copy()
+
+
+class LinearSystem:
+    """A matrix with the pattern of `form`, and its solver. Held unknowns get no correction.
+
+    The symmetric system is that of mechanics, and the other that of heat.
+    """
+
+    def __init__(self, form: Any, space: Any, symmetric: bool, domain: Domain) -> None:
+        self.matrix = Sparse(form)
+        self._space, self._domain, self._physics = space, domain, "mechanics" if symmetric else "heat"
+        self._right, self._solution = fem.Function(space), fem.Function(space)
+        self._kept: Array | None = None
+        self._methods = ladder.methods(self._physics, self.matrix, domain)
+        self._method = next(self._methods)
+        self._unchecked = list(getattr(domain.solver, self._physics))
+        self.factorisations = self.iterations = self._stalls = 0
+        self.hold(np.zeros(len(self._right.x.array), bool))
+
+    @property
+    def is_iterative(self) -> bool:
+        return self._method.is_iterative
+
+    def hold(self, held: Mask) -> None:
+        self.held = held
+        # A pair of index lists makes DOLFINx take them as single unknowns, not as whole nodes.
+        indices = np.flatnonzero(held).astype(np.int32)
+        self.conditions = [fem.dirichletbc(self._right, [indices, indices], self._space)]
+
+    def keep(self, forms: Sequence[Any]) -> None:
+        """Make these forms a small part of every later matrix, to seven digits. Call it again after `hold`."""
+        self._kept = None
+        self.assemble(forms)
+        self._kept = self.matrix.blocks.astype(np.float32)
+
+    def assemble(self, forms: Sequence[Any]) -> None:
+        """Start a new matrix. Until `factorise`, it holds the sum over this rank's own cells, in ghost rows too."""
+        self.matrix.blocks[:] = 0 if self._kept is None else self._kept
+        for form in forms:
+            fem.assemble_matrix(self.matrix.native, form, self.conditions)
+
+    def add_square(self, form: Any) -> None:
+        """Add BᵀB, where the rectangular `form` gives B one row for each cell."""
+        from weldfem.fem.linear_algebra.blocks import add_squares  # late: only linear cells need it
+
+        shape, width = self._domain.cell_nodes.shape, self.matrix.width
+        rows = petsc.assemble_matrix(form, self.conditions)
+        rows.assemble()
+        _, columns, values = rows.getValuesCSR()
+        rows.destroy()
+        nodes = self.matrix.nodes.global_to_local(columns[::width].astype(np.int64) // width)
+        add_squares(*self.matrix.arrays, nodes.reshape(shape), values.reshape(*shape, width))
+
+    def factorise(self) -> None:
+        """Finish the matrix. Call it once after each `assemble`."""
+        self._method.look(self.held)
+        self.matrix.native.scatter_reverse()
+        self._method.update()
+        self.factorisations += 1
+
+    def solve(self, right: Array, leaving: float | None = None) -> Array:
+        """NaN throughout if the matrix is singular. A Krylov solver may leave the part `leaving` of the error."""
+        self._right.x.array[:] = np.where(self.held, 0, right)
+        if self.is_iterative and self._domain.anywhere(~np.isfinite(self._right.x.array)):
+            return np.full(len(right), np.nan)
+        leaving = leaving or _LEAVING[self._physics]
+        while True:
+            succeeded = self._method.solve(self._right.x.petsc_vec, self._solution.x.petsc_vec, leaving)
+            self.iterations += self._method.iterations
+            self._check_options()
+            if succeeded:
+                break
+            if not (self.is_iterative and self._fall_back()):
+                return np.full(len(right), np.nan)
+        self._solution.x.scatter_forward()
+        return self._solution.x.array.copy()
+
+    def _check_options(self) -> None:
+        for name in self._unchecked:
+            if not self._domain.anywhere(name in self._method.used):
+                self._domain.notes.warn(
+                    f"solver.{self._physics}.{name} had no effect: the equations were solved by {self._method.name}."
+                )
+        self._unchecked = []
+
+    def _fall_back(self) -> bool:
+        """Change to the next solver, for the rest of the run."""
+        stalled, physics = self._method, self._physics
+        if (method := next(self._methods, None)) is None:
+            self._stalls += 1
+            if self._stalls >= _MOST_STALLS:
+                raise SolveError(
+                    f"the equations of {physics} were not solved: {stalled.name} stalled, and their "
+                    f"{self.matrix.sizes[1]:,} unknowns are too many for MUMPS. Check the loads, the supports and the "
+                    "shape of the cells or, if there is the memory, raise solver.largest_direct"
+                )
+            return False
+        stalled.close()
+        self._method = method
+        method.update()
+        self._domain.notes.warn(
+            f"In the equations of {physics}, {stalled.name} stalled and {method.name} took over. "
+            "This costs time and memory, not accuracy."
+        )
+        return True
+
+    def close(self) -> None:
+        """Free the factors now: PETSc cannot do it from Python's collector, which the ranks run at different times."""
+        self._method.close()

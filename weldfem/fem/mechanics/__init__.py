@@ -1,0 +1,1 @@
+"""Equilibrium through a history of loads and temperatures."""

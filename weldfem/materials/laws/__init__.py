@@ -1,0 +1,1 @@
+"""The laws of plasticity and creep, on arrays of points and without a mesh."""

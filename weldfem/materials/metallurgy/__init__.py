@@ -1,0 +1,1 @@
+"""The phases, grain size and hardness of ferritic steel."""

@@ -1,0 +1,29 @@
+"""What the phases of a ferritic steel mean to a body: the quantities it reports, and how its austenite behaves."""
+
+import numpy as np
+
+from weldfem.materials.metal import Metal
+from weldfem.materials.metallurgy.microstructure import PHASES
+from weldfem.materials.table import Table
+from weldfem.records import Array
+
+# Each with its unit.
+MICROSTRUCTURE = {
+    "hardness": "HV",
+    **dict.fromkeys(PHASES, ""),
+    "grain_size": "mm",
+    "t85": "s",
+    "predicted_yield_strength": "MPa",
+    "predicted_tensile_strength": "MPa",
+}
+
+# These three are estimates.
+AUSTENITE_EXPANSION = 23e-6  # 1/K
+AUSTENITE_COMPACTNESS = 0.009  # how much shorter than ferrite it would be at 20 °C
+AUSTENITE_STRENGTH = Table(((20, 200), (400, 150), (600, 100), (800, 70)))  # MPa against °C
+
+
+def austenite_strain(metal: Metal, temperature: Array) -> Array:
+    """Austenite's thermal strain less the stated one, so that a dip in the stated table does not count twice."""
+    own = AUSTENITE_EXPANSION * (np.minimum(temperature, metal.liquidus) - 20) - AUSTENITE_COMPACTNESS
+    return own - metal.thermal_strain(temperature)

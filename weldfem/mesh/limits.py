@@ -1,0 +1,24 @@
+"""How large a mesh may be. Ten million unknowns take at most 20 million cells, as linear tetrahedra."""
+
+from weldfem.case.geometry import Geometry
+from weldfem.mesh.mesh import Mesh
+
+MOST_CELLS = 30_000_000
+_MOST_FLAGS = 10**10  # every group has one for each node, and a byte to hold it
+
+
+class SizeError(ValueError):
+    pass
+
+
+def check_cell_count(count: float, geometry: Geometry) -> None:
+    """`count` is that before any subdivision: a float if it is a forecast."""
+    if (total := count * 2 ** (geometry.dimension * geometry.subdivisions)) > MOST_CELLS:
+        remedy = "Lower subdivisions" if count <= MOST_CELLS else "Make them larger, and check the unit of their size"
+        said = f"{total:,}" if isinstance(total, int) else f"about {float(f'{total:.1g}'):,.0f}"
+        raise SizeError(f"the mesh would have {said} cells, and {MOST_CELLS:,} are allowed. {remedy}")
+
+
+def check_group_count(count: int, mesh: Mesh) -> None:
+    if count > (most := _MOST_FLAGS // len(mesh.points)):
+        raise SizeError(f"it has {count:,} names, and a mesh of its size may have {most:,}. Remove those not needed")

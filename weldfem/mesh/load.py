@@ -1,0 +1,110 @@
+"""From a built-in shape, a .geo script, a .msh file or an .inp deck to a sound mesh."""
+
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import gmsh
+
+from weldfem.case.geometry import Geometry, MeshFile
+from weldfem.errors import InputError
+from weldfem.mesh.extract import extract
+from weldfem.mesh.forecast import forecast
+from weldfem.mesh.limits import SizeError, check_cell_count
+from weldfem.mesh.mesh import Mesh
+from weldfem.mesh.readers import msh, msh2
+from weldfem.mesh.readers.inp import read_inp
+from weldfem.mesh.readers.listing import LineError, place
+from weldfem.mesh.readers.script_guard import checked_copy, mesh_bytes
+from weldfem.mesh.session import gmsh_session, mesh_of, subdivided_as_asked
+from weldfem.mesh.soundness import check_cells
+
+
+def load_mesh(geometry: Geometry) -> Mesh:
+    source = str(geometry.file) if isinstance(geometry, MeshFile) else "geometry"
+    try:
+        return subdivided_as_asked(_read(geometry), geometry)
+    except ValueError as error:
+        where = place(Path(source), error.line) if isinstance(error, LineError) else source
+        raise InputError(f"{where}: {error}.") from None
+    except OSError as error:
+        raise InputError(f"{error.filename or source}: {error.strerror}. Make it readable.") from None
+
+
+def _read(geometry: Geometry) -> Mesh:
+    if isinstance(geometry, MeshFile) and geometry.file.suffix.lower() == ".inp":
+        return read_inp(geometry)
+    with gmsh_session():
+        if isinstance(geometry, MeshFile):
+            _open(geometry)
+        try:
+            mesh = extract(geometry, geometry.scale) if isinstance(geometry, MeshFile) else mesh_of(geometry)
+        except Exception as error:
+            if type(error) is not Exception:  # Gmsh raises nothing more specific
+                raise
+            raise ValueError(f"Gmsh cannot use this mesh: {error}. Make it again") from None
+    check_cells(mesh, geometry)
+    return mesh
+
+
+def _open(geometry: MeshFile) -> None:
+    file = geometry.file
+    if file.suffix.lower() not in (".geo", ".msh"):
+        raise InputError(
+            f"geometry.file: {file.name} is neither a .geo script, a .msh mesh nor an .inp deck. Convert it with Gmsh."
+        )
+    with TemporaryDirectory() as folder:
+        if file.suffix.lower() == ".msh":
+            _open_mesh(file, Path(folder, "mesh.msh"))
+        else:
+            _mesh_script(checked_copy(file, Path(folder)), geometry)
+
+
+def _open_mesh(file: Path, copy: Path) -> None:
+    if b"$EndElements" not in (data := mesh_bytes(file)):  # Gmsh may crash on such a file, or read a part of it
+        raise ValueError("this mesh cannot be read: it is cut short, or has no elements. Export it again")
+    try:
+        if 2 <= (version := msh.header(data)[0]) < 3:
+            msh2.add_to_model(data)
+        else:
+            copy.write_bytes(msh.checked_msh4(data) if version == 4.1 else data)
+            gmsh.merge(str(copy))
+    except LineError:
+        raise
+    except Exception as error:  # Gmsh raises nothing more specific
+        said = str(error).replace(str(copy), file.name)
+        raise ValueError(f"this mesh cannot be read: {said}. Export it again") from None
+
+
+def _mesh_script(copy: Path, geometry: MeshFile) -> None:
+    file, dimension = geometry.file, geometry.dimension
+    try:
+        _parse(copy)
+        if not len(gmsh.model.mesh.getElementTypes()):  # a trial would wipe out what the script has merged or meshed
+            check_cell_count(forecast(dimension), geometry)
+        if not len(gmsh.model.mesh.getElementTypes(dimension)):
+            gmsh.model.mesh.generate(dimension)
+    except SizeError:
+        raise
+    except Exception as error:  # Gmsh raises nothing more specific
+        said = re.sub(rf"{re.escape(str(copy.parent))}/\d+-", "", str(error))
+        raise InputError(f"{file}: Gmsh cannot mesh this: {said}. Open it in Gmsh to correct it.") from None
+    if gmsh.option.getNumber("Mesh.ScalingFactor") != 1:
+        raise InputError(
+            f"{file}: Mesh.ScalingFactor acts only when Gmsh saves a mesh. Remove it, and set geometry.length_unit."
+        )
+
+
+def _parse(script: Path) -> None:
+    """Let Gmsh read to the end: stopped at an error, it keeps the rest and runs it before the process's next script."""
+    on_error = gmsh.option.getNumber("General.AbortOnError")
+    gmsh.option.setNumber("General.AbortOnError", 0)
+    gmsh.logger.start()
+    try:
+        gmsh.merge(str(script))
+        errors = [line.removeprefix("Error: ") for line in gmsh.logger.get() if line.startswith("Error")]
+    finally:
+        gmsh.logger.stop()
+        gmsh.option.setNumber("General.AbortOnError", on_error)
+    if errors:
+        raise ValueError(errors[0])

@@ -1,0 +1,87 @@
+"""A quiet, private Gmsh session, and the built-in shapes in it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from os import PathLike, fspath
+from typing import Any, TypeGuard
+
+import gmsh
+
+from weldfem.case.geometry import Geometry
+from weldfem.mesh import discrete
+from weldfem.mesh.extract import extract
+from weldfem.mesh.limits import check_cell_count
+from weldfem.mesh.mesh import Mesh
+from weldfem.shapes.butt_joint import builder as butt_joint
+from weldfem.shapes.butt_joint.shape import ButtJoint
+from weldfem.shapes.cracked_plate import builder as cracked_plate
+from weldfem.shapes.cruciform import builder as cruciform
+from weldfem.shapes.girth_keys import Pipe
+from weldfem.shapes.nozzle import builder as nozzle
+from weldfem.shapes.pipe import builder as pipe
+from weldfem.shapes.solid import swept
+
+_BUILDERS: dict[str, Callable[[Any], None]] = {
+    "butt_joint": butt_joint.build,
+    "cracked_plate": cracked_plate.build,
+    "cruciform": cruciform.build,
+    "nozzle": nozzle.build,
+    "pipe": pipe.build,
+}
+
+
+@contextmanager
+def gmsh_session() -> Iterator[None]:
+    # The user's Gmsh preferences must not change a mesh.
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    try:
+        gmsh.option.setNumber("General.Terminal", 0)
+        gmsh.clear()  # an error in an earlier session outlives it, and would silently stop a change of order
+        yield
+    finally:
+        gmsh.finalize()
+
+
+def build(shape: Any) -> None:
+    """Draw and mesh a built-in shape in the open session."""
+    _BUILDERS[shape.shape](shape)
+    gmsh.model.mesh.generate(shape.dimension)
+
+
+def mesh_of(shape: Geometry) -> Mesh:
+    """A built-in shape's mesh, made in the open session."""
+    if not _is_swept(shape):
+        build(shape)
+        return extract(shape, 1)
+    return swept(shape, mesh_of(shape.model_copy(update={"model": "plane_strain"})))
+
+
+def _is_swept(shape: Geometry) -> TypeGuard[Pipe | ButtJoint]:
+    return isinstance(shape, Pipe | ButtJoint) and shape.dimension == 3
+
+
+def subdivided_as_asked(mesh: Mesh, geometry: Geometry) -> Mesh:
+    check_cell_count(len(mesh.cells), geometry)
+    if not geometry.subdivisions:
+        return mesh
+    from weldfem.mesh.subdivision import subdivided  # late: a refusal should not wait for SciPy
+
+    finer = mesh
+    for _ in range(geometry.subdivisions):
+        finer = subdivided(finer)
+    return replace(finer, groups=type(mesh.groups)(finer.groups), warnings=mesh.warnings)
+
+
+def write_mesh(shape: Geometry, path: str | PathLike[str]) -> None:
+    """Mesh a built-in shape and save it, with its named groups, as a .msh file."""
+    with gmsh_session():
+        if _is_swept(shape) or shape.subdivisions:
+            mesh = subdivided_as_asked(mesh_of(shape), shape)
+            gmsh.clear()
+            discrete.add_to_model(mesh)
+        else:
+            build(shape)
+            gmsh.option.setNumber("Mesh.SecondOrderIncomplete", 1)
+            gmsh.model.mesh.setOrder(shape.order)
+        gmsh.write(fspath(path))

@@ -1,0 +1,1 @@
+"""The built-in shapes. Each has a folder with its keys, its builder and its starter case."""

@@ -1,0 +1,1 @@
+"""A butt joint between two plates."""

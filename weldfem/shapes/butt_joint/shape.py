@@ -1,0 +1,202 @@
+"""Two plates joined by a butt weld in an X groove, with a rounded bead on each side."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from weldfem.case.base import Count
+from weldfem.case.cut import Cut
+from weldfem.case.geometry import Geometry
+from weldfem.case.loads import Support
+from weldfem.case.units import Gap, Length, Measure, constant, is_sequence
+from weldfem.shapes.girth_keys import BevelAngle
+
+_OVERLAP = 0.15  # of the plate's thickness: how far a bead of no stated width reaches beyond the groove's edge
+_FLATTEST, _STEEPEST = 3, 80  # degrees of the flank
+
+
+def _for_both_sides(given: Any) -> Any:
+    if is_sequence(given) and len(given) != 2:
+        raise ValueError("give one value for both sides, or [top, bottom]")
+    return given if is_sequence(given) else (given, given)
+
+
+type Sides[T] = Annotated[tuple[T, T], BeforeValidator(_for_both_sides)]
+
+
+@dataclass(frozen=True)
+class Side:
+    """The groove and the bead on one side. The bead's crown is an arc, which a concave arc joins to the plate."""
+
+    name: str
+    passes: int
+    slope: float  # of the bevel: x over y
+    edge: float  # x of the groove's edge on the plate's surface
+    toe: float  # x at which the bead meets the plate
+    height: float
+    toe_radius: float
+
+    @property
+    def flank(self) -> float:
+        """The bead's steepest slope, where the two arcs meet, in radians."""
+        return 2 * math.atan(self.height / self.toe)
+
+    @property
+    def crown_radius(self) -> float:
+        return self.toe / math.sin(self.flank) - self.toe_radius
+
+    def height_at(self, x: float) -> float:
+        """Of the bead above the plate, at a distance from the weld's centre line."""
+        if (inside := max(self.toe - x, 0)) <= self.toe_radius * math.sin(self.flank):
+            return self.toe_radius - math.sqrt(self.toe_radius**2 - inside**2)
+        return self.height - self.crown_radius + math.sqrt(self.crown_radius**2 - x**2)
+
+
+class ButtJoint(Geometry):
+    """A section across the weld: x runs along the plates from the weld's centre line, and y up from their mid-plane.
+
+    `bevel_angle`, `passes`, `reinforcement` and `bead_width` take one value for both sides, or [top, bottom]. A solid
+    is that section drawn out from z = 0 to `weld_length`.
+    """
+
+    shape: Literal["butt_joint"] = "butt_joint"
+    model: Literal["generalized_plane_strain", "plane_strain", "plane_stress", "solid"] = "generalized_plane_strain"
+    plate_thickness: Length = 10.0
+    plate_length: Length | None = None  # of each plate, from the centre line; 10 thicknesses
+    root_gap: Length = 2.0
+    root_face: Gap = 2.0
+    bevel_angle: Sides[BevelAngle] = (30.0, 30.0)
+    passes: Sides[Annotated[Count, Field(le=30)]] = (2, 2)
+    reinforcement: Sides[Length] = (1.5, 1.5)
+    bead_width: Sides[Length] | None = None  # from toe to toe
+    toe_radius: Length = 1.0
+    refinement: Annotated[float, constant(Measure("", 0.5, 8))] = 1.0  # any coarser, and a thin bead folds
+    weld_length: Length | None = None  # of a solid; 10 thicknesses
+    cells_along: Count | None = None  # of a solid; two to a thickness
+
+    @property
+    def beads(self) -> tuple[str, ...]:
+        """The beads' regions: the top side's from the root outwards, then the bottom side's."""
+        return tuple(f"bead_{number}" for number in range(1, sum(self.passes) + 1))
+
+    @property
+    def cuts(self) -> dict[str, Cut]:
+        """From each toe square through the plate. A solid has them at the weld's middle and at both its ends."""
+        cuts, half = {}, self.plate_thickness / 2
+        stations = {"": (self.length / 2, self.length), "_near": (0, self.length), "_far": (self.length, 0)}
+        for up, side, opposite in zip((1, -1), self.sides, self.sides[::-1], strict=True):
+            for hand, x in (("left", -side.toe), ("right", side.toe)):
+                name = f"{side.name}_{hand}_toe"
+                start, end = (x, up * half), (x, -up * (half + opposite.height_at(side.toe)))
+                if self.dimension == 2:
+                    cuts[name] = Cut(start=start, end=end)
+                    continue
+                for station, (z, towards) in stations.items():
+                    cuts[name + station] = Cut(start=(*start, z), end=(*end, z), weld_to=(*start, towards))
+        return cuts
+
+    @property
+    def crack_sites(self) -> dict[str, Cut]:
+        """The weld is fused through, so there are toes alone."""
+        return self.cuts
+
+    @property
+    def plate_at_toes(self) -> dict[str, float]:
+        """The plate's thickness by cut. The cut itself is longer where it runs on through a wider bead."""
+        return dict.fromkeys(self.cuts, self.plate_thickness)
+
+    @property
+    def supports(self) -> tuple[Support, ...]:
+        """They leave the joint free to shrink and to bend. Pull on `right_end`."""
+        end = Support(on=("left_end",), fix=("x",))
+        if self.dimension == 2:
+            return end, Support(on=("left_anchor",), fix=("y",))
+        return end, Support(on=("left_anchor",), fix=("y", "z")), Support(on=("far_anchor",), fix=("y",))
+
+    @property
+    def length(self) -> float:
+        """Of a solid, along the weld."""
+        return self.weld_length or 10 * self.plate_thickness
+
+    @property
+    def layers(self) -> int:
+        """Of a solid's cells, along the weld."""
+        return self.cells_along or math.ceil(round(2 * self.length / self.plate_thickness, 6))
+
+    @property
+    def end(self) -> float:
+        """x of the right plate's end."""
+        return self.plate_length or 10 * self.plate_thickness
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        return self._side(0, "top"), self._side(1, "bottom")
+
+    def _side(self, at: int, name: str) -> Side:
+        slope = math.tan(math.radians(self.bevel_angle[at]))
+        edge = self.root_gap / 2 + slope * (self.plate_thickness - self.root_face) / 2
+        toe = self.bead_width[at] / 2 if self.bead_width else edge + _OVERLAP * self.plate_thickness
+        return Side(name, self.passes[at], slope, edge, toe, self.reinforcement[at], self.toe_radius)
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        plate = self.plate_thickness
+        if not 1 <= plate <= 500:
+            raise ValueError(f"plate_thickness is {plate:g} mm, outside 1 to 500 mm. Check the number and its unit")
+        if self.root_face > 0.8 * plate:
+            raise ValueError(f"root_face leaves no groove in the plate. Make it at most {0.8 * plate:g} mm")
+        if 0 < self.root_face < plate / 200:
+            raise ValueError(f"root_face is too small to mesh. Make it 0, or at least {plate / 200:g} mm")
+        if not plate / 200 <= self.root_gap <= 2 * plate:
+            raise ValueError(f"root_gap does not fit the plates. Make it {plate / 200:g} to {2 * plate:g} mm")
+        for side in self.sides:
+            _check_bead(side, plate)
+        least = max(side.toe for side in self.sides) + 2 * plate
+        if not least <= self.end <= 1000 * plate:
+            raise ValueError(
+                "plate_length is measured from the weld's centre line, and must reach two thicknesses beyond the toes. "
+                f"Make it {math.ceil(least)} to {1000 * plate:g} mm"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _runs_along_the_weld(self) -> Self:
+        plate = self.plate_thickness
+        if self.dimension == 2:
+            if self.weld_length is not None:
+                raise ValueError('weld_length is for a solid. Set model = "solid", or give this depth as thickness')
+            if self.cells_along is not None:
+                raise ValueError('cells_along is for a solid. Remove it, or set model = "solid"')
+        elif not plate / 10 <= self.length <= 10_000 * plate:
+            raise ValueError(
+                f"weld_length is {self.length:g} mm, outside {plate / 10:g} to {10_000 * plate:g} mm. "
+                "Check the number and its unit"
+            )
+        elif self.layers > (most := math.floor(200 * self.length / plate)):
+            raise ValueError(f"cells_along makes cells needlessly short. Use at most {most}")
+        return self
+
+
+def _check_bead(side: Side, plate: float) -> None:
+    where = f"on the {side.name} side"
+    if side.toe < side.edge * (1 - 1e-9):
+        raise ValueError(
+            f"bead_width does not cover the groove {where}. Make it at least {math.ceil(20 * side.edge) / 10:g} mm"
+        )
+    if side.toe > side.edge + plate:
+        raise ValueError(
+            f"bead_width reaches more than the plate's thickness beyond the groove {where}. "
+            f"Make it at most {math.floor(20 * (side.edge + plate)) / 10:g} mm"
+        )
+    if not _FLATTEST <= (flank := math.degrees(side.flank)) <= _STEEPEST:
+        remedy = "Raise it, or lower bead_width" if flank < _FLATTEST else "Lower it, or raise bead_width"
+        raise ValueError(
+            f"reinforcement gives a flank of {flank:.1f}° {where}, outside {_FLATTEST} to {_STEEPEST}°. {remedy}"
+        )
+    most = 0.8 * (side.crown_radius + side.toe_radius)
+    if not plate / 1000 <= side.toe_radius <= most:
+        raise ValueError(
+            f"toe_radius does not fit the bead {where}. Make it {plate / 1000:g} to {math.floor(100 * most) / 100:g} mm"
+        )

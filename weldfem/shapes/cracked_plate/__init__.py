@@ -1,0 +1,1 @@
+"""A butt-welded plate with a crack."""

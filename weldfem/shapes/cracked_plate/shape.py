@@ -1,0 +1,74 @@
+"""A butt-welded plate in tension, with a crack on the weld's centre line."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from weldfem.case.geometry import Geometry
+from weldfem.case.loads import Support
+from weldfem.case.units import Length
+from weldfem.shapes.girth_keys import Refinement
+
+type PlateModel = Literal["plane_stress", "plane_strain", "solid"]
+
+
+def check_crack(width: float, thickness: float, crack_length: float, crack_depth: float | None, model: str) -> None:
+    """ValueError if the crack does not fit the plate."""
+    if crack_length >= width:
+        raise ValueError(f"crack_length ({crack_length:g} mm) leaves nothing of the width ({width:g} mm). Shorten it")
+    if crack_depth is not None and crack_depth > thickness * (1 + 1e-9):
+        raise ValueError(
+            f"crack_depth is {crack_depth / thickness:.3g} times the thickness. Leave it out for a through crack"
+        )
+    if crack_depth is not None and crack_depth < thickness * (1 - 1e-9) and model != "solid":
+        raise ValueError('a surface crack needs model = "solid". Change the model, or leave crack_depth out')
+
+
+class CrackedPlate(Geometry):
+    """All lengths are those of the whole plate. The mesh is a quarter of it, or an eighth for a solid cracked through.
+
+    x runs across the width from the crack's middle, y along the pull from the crack's plane, and z through the
+    thickness from the cracked face (from the middle, for a through crack).
+    """
+
+    shape: Literal["cracked_plate"] = "cracked_plate"
+    model: PlateModel = "plane_strain"
+    width: Length = 200.0
+    thickness: Length = 10.0
+    length: Length | None = None  # 2.5 widths
+    crack_length: Length = 100.0
+    crack_depth: Length | None = None  # through
+    weld_width: Length = 20.0
+    refinement: Refinement = 1.0
+
+    @property
+    def is_cracked_through(self) -> bool:
+        return self.crack_depth is None or self.crack_depth >= self.thickness * (1 - 1e-9)
+
+    @property
+    def supports(self) -> tuple[Support, ...]:
+        """Those that stand for the plate's symmetry."""
+        fixed = {"ligament": "y", "centre": "x"}
+        if self.model == "solid":
+            fixed["anchor"] = "z"
+        return tuple(Support(on=(name,), fix=(axis,)) for name, axis in fixed.items())
+
+    @property
+    def meshed_share(self) -> float:
+        """The part of the plate's cross-section that the mesh holds."""
+        return 0.25 if self.model == "solid" and self.is_cracked_through else 0.5
+
+    def _takes_thickness(self) -> bool:
+        return True
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        check_crack(self.width, self.thickness, self.crack_length, self.crack_depth, self.model)
+        if self.weld_width > 0.9 * (self.length or 2.5 * self.width):
+            raise ValueError("weld_width leaves no base metal along the plate's length. Narrow it, or raise length")
+        smallest = min(self.crack_length, self.width - self.crack_length, self.weld_width) / self.width
+        if self.model == "solid":
+            smallest = min(smallest, self.thickness / self.width, (self.crack_depth or self.width) / self.width)
+        if smallest < 1e-4:
+            raise ValueError("a dimension is under a ten-thousandth of the width. Check the numbers and their units")
+        return self

@@ -1,0 +1,1 @@
+"""A load-carrying cruciform joint."""

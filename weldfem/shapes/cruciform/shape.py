@@ -1,0 +1,175 @@
+"""A load-carrying cruciform joint: its dimensions, and the refusal of those that do not fit together."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from weldfem.case.base import Stated, Switch
+from weldfem.case.cut import Cut
+from weldfem.case.geometry import Geometry
+from weldfem.case.loads import Support
+from weldfem.case.units import Coordinate, Gap, Length, Measure, constant
+from weldfem.shapes.cruciform.section import NOTCH_RADIUS, WELDS, Bead, Section
+
+Size = Annotated[float, constant(Measure("mm", 1, 500))]
+Bevel = Annotated[float, constant(Measure("degree", 10, 70))]
+
+_LEAST = 0.1  # mm; a narrower piece of metal cannot be meshed well
+_MOST_CELLS = 200_000
+
+
+def _point(place: complex) -> tuple[float, float]:
+    return place.real, place.imag
+
+
+class Weld(Stated):
+    """What one weld has of its own. A key that is left out is the joint's."""
+
+    main_leg: Size | None = None
+    cross_leg: Size | None = None
+    penetration: Gap | None = None
+    bevel_angle: Bevel | None = None
+
+
+class Cruciform(Geometry):
+    """Two main plates along x, welded to either face of a cross plate along y. The origin is the joint's middle.
+
+    `main_leg` runs from the cross plate's face to the toe on the main plate, and `cross_leg` from the main plate's
+    face to the toe on the cross plate. `penetration` is the fused depth under the main plate's face, which is bevelled
+    that deep. Misalignment moves and turns the right plate upwards. `thickness` is the length of the welds, along z.
+    """
+
+    shape: Literal["cruciform"] = "cruciform"
+    model: Literal["plane_strain", "plane_stress", "generalized_plane_strain"] = "plane_strain"
+    main_thickness: Size = 16.0
+    cross_thickness: Size = 16.0
+    length: Length = 300.0  # between the grips
+    cross_length: Length = 120.0
+    main_leg: Size = 10.0
+    cross_leg: Size = 10.0
+    penetration: Gap = 0.0
+    bevel_angle: Bevel = 45.0
+    upper_left: Weld | None = None
+    upper_right: Weld | None = None
+    lower_left: Weld | None = None
+    lower_right: Weld | None = None
+    root_gap: Annotated[float, constant(Measure("mm", 0.02, 10))] = 0.1
+    axial_misalignment: Coordinate = 0.0
+    angular_misalignment: Annotated[float, constant(Measure("degree", -5, 5))] = 0.0
+    element_size: Length = 1.0
+    rounded: Switch = False
+
+    @property
+    def section(self) -> Section:
+        beads = {
+            name: Bead(
+                side=side,
+                up=up,
+                half_thickness=self.main_thickness / 2,
+                foot=complex(side * self.cross_thickness / 2, self.axial_misalignment if side > 0 else 0),
+                tilt=math.radians(self.angular_misalignment) if side > 0 else 0,
+                gap=self.root_gap,
+                radius=NOTCH_RADIUS if self.rounded else 0,
+                hole=NOTCH_RADIUS if self.rounded and self._unfused(name.split("_")[1]) > 1e-9 else 0,
+                **{key: self._stated(name, key)[1] for key in Weld.model_fields},
+            )
+            for name, (side, up) in WELDS.items()
+        }
+        return Section(beads, self.length, self.cross_length)
+
+    @property
+    def cuts(self) -> dict[str, Cut]:
+        """For each weld, the paths of cracks from its two toes and, unless it is fused through, from its root."""
+        section = self.section
+        searches = {f"{name}_root": _point(bead.search_end) for name, bead in section.beads.items()}
+        return {
+            name: Cut(start=_point(path.start), end=_point(path.end), search_to=searches.get(name))
+            for name, path in section.crack_paths().items()
+        }
+
+    @property
+    def crack_sites(self) -> dict[str, Cut]:
+        """Every toe and root. A root's search passes through its throat."""
+        return {name: cut for name, cut in self.cuts.items() if not name.endswith("_throat")}
+
+    @property
+    def supports(self) -> tuple[Support, ...]:
+        """A test rig. The right grip is clamped if a displacement pulls it, and free to turn if a force does."""
+        return Support(on=("left_grip",), fix=("x", "y")), Support(on=("right_grip",), fix=("y",))
+
+    @property
+    def plate_at_toes(self) -> dict[str, float]:
+        """The plate's thickness by toe cut. The cut itself is longer where it runs on through the opposite weld."""
+        plates = {"toe": self.main_thickness, "cross_toe": self.cross_thickness}
+        return {f"{weld}_{toe}": thickness for weld in WELDS for toe, thickness in plates.items()}
+
+    def _stated(self, weld: str, key: str) -> tuple[str, float]:
+        """The key that sets this dimension of a weld, and its value."""
+        own = getattr(getattr(self, weld), key, None)
+        return (key, getattr(self, key)) if own is None else (f"{weld}.{key}", own)
+
+    def _unfused(self, side: str) -> float:
+        """The width of the root face of the left or the right plate."""
+        return self.main_thickness - sum(self._stated(weld, "penetration")[1] for weld in WELDS if side in weld)
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.rounded and min(self.main_thickness, self.cross_thickness) < 5:
+            raise ValueError("rounded: the 1 mm radius is for plates of at least 5 mm. Remove it")
+        if self.rounded and self.root_gap > 1.5 * NOTCH_RADIUS:
+            raise ValueError("root_gap is too wide for a keyhole of 1 mm radius. Use at most 1.5 mm, or remove rounded")
+        for side in ("left", "right"):
+            self._check_root(side)
+        section = self.section
+        for name in WELDS:
+            self._check_weld(name, section)
+        if self.element_size > (thinner := min(self.main_thickness, self.cross_thickness)) / 2:
+            raise ValueError(f"element_size is too coarse for a plate of {thinner:g} mm. Use at most {thinner / 2:g}")
+        width, height = 2 * section.reach.real, 2 * section.reach.imag
+        if (width * self.main_thickness + height * self.cross_thickness) / self.element_size**2 > _MOST_CELLS:
+            raise ValueError(f"element_size would give over {_MOST_CELLS:,} cells. Raise it, or check its unit")
+        if max(self.length, self.cross_length) > 1000 * thinner:
+            raise ValueError("length or cross_length is over 1000 plate thicknesses. Check the numbers and their units")
+        return self
+
+    def _check_root(self, side: str) -> None:
+        (upper, first), (lower, second) = (self._stated(f"{face}_{side}", "penetration") for face in ("upper", "lower"))
+        keys, unfused = " and ".join(dict.fromkeys((upper, lower))), self._unfused(side)
+        if any(0 < depth < _LEAST for depth in (first, second)):
+            raise ValueError(f"{keys}: under {_LEAST:g} mm is too little to mesh. Use 0")
+        if unfused < -1e-9:
+            raise ValueError(
+                f"{keys}: the {side} welds reach {first + second:g} mm into a plate of {self.main_thickness:g} mm. "
+                "For full penetration, let them add up to main_thickness"
+            )
+        if 1e-9 < unfused < (least := 4.2 * NOTCH_RADIUS if self.rounded else 2 * _LEAST) - 1e-9:
+            need = "two keyholes need" if self.rounded else "the mesh needs"
+            raise ValueError(
+                f"{keys}: the {side} root is left {unfused:.3g} mm wide, and {need} {least:g}. Penetrate less, or fully"
+            )
+
+    def _check_weld(self, name: str, section: Section) -> None:
+        bead = section.beads[name]
+        main_leg, cross_leg = (self._stated(name, key)[0] for key in ("main_leg", "cross_leg"))
+        if bead.main_leg < (least := bead.groove_width + _LEAST):
+            raise ValueError(
+                f"{main_leg} ({bead.main_leg:g} mm) does not cover the groove of the {name} weld. "
+                f"Use at least {math.floor(least * 10 + 1) / 10:g} mm, or less penetration, bevel_angle or root_gap"
+            )
+        if not 0.2 <= bead.cross_leg / bead.main_leg <= 5:
+            raise ValueError(f"{main_leg} and {cross_leg}: one leg is over five times the other. Check them")
+        if self.rounded and min(bead.main_leg, bead.cross_leg) < 3 * NOTCH_RADIUS:
+            raise ValueError(f"{main_leg} and {cross_leg}: rounding needs legs of at least 3 mm. Lengthen them")
+        opposite = next(one for one in section.beads.values() if (one.side, one.up) == (-bead.side, bead.up))
+        if min(bead.up * (bead.cross_toe - toe).imag for toe in (bead.toe, opposite.toe)) < 0.5:
+            raise ValueError(
+                f"{cross_leg} ({bead.cross_leg:g} mm): the {name} weld does not rise above both main plates. "
+                "Lengthen it, or reduce axial_misalignment and angular_misalignment"
+            )
+        for key, reach, plate in (
+            ("length", abs(bead.toe.real), self.main_thickness),
+            ("cross_length", abs(bead.cross_toe.imag), self.cross_thickness),
+        ):
+            if getattr(self, key) < (least := 2 * (reach + max(plate / 2, 2))):
+                raise ValueError(f"{key} leaves no plate beyond the {name} weld. Use at least {math.ceil(least)} mm")

@@ -1,0 +1,228 @@
+"""The built-in shapes: their dimensions, and the refusal of those that do not fit together.
+
+x is radial and y axial, with the weld's centre line at y = 0. Radii are those of the wetted face, so walls include
+their cladding.
+"""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from weldfem.case.base import Count
+from weldfem.case.geometry import Geometry
+from weldfem.case.units import Gap, Length, Measure, constant
+from weldfem.errors import InputError
+from weldfem.shapes.ring import Ring
+
+type Wall = tuple[tuple[float, ...], tuple[float, ...]]
+
+BevelAngle = Annotated[float, constant(Measure("degree", 0, 45))]
+Refinement = Annotated[float, constant(Measure("", 0.25, 8))]
+Passes = Annotated[Count, Field(le=200)]
+
+_SHORTEST, _LONGEST = 0.1, 100_000  # mm; beyond them lies a unit slip
+_NOT_LENGTHS = ("thickness", "bevel_angle", "refinement", "sector")
+_STEEPEST_TAPER = 60  # degrees from the axis
+# Mesh lines from the corner's ends to the fillet's centre lean by this many degrees from the wetted face's normal.
+_LEAST_LEAN, _MOST_LEAN = 2, 70
+
+
+def _rounded_up(length: float) -> str:
+    """A lower limit that still holds when it is copied from the message."""
+    return f"{math.floor(length * 10 + 1) / 10:g} mm"
+
+
+class _GirthWeld(Geometry):
+    """A V groove in the wall of a tube, filled with layers of equal area from the bore outwards."""
+
+    bore_radius: Length
+    wall: Length
+    passes: Passes
+    root_width: Length
+    bevel_angle: BevelAngle
+    refinement: Refinement = 1.0
+
+    @property
+    def beads(self) -> tuple[str, ...]:
+        """The beads' regions, in the order of laying."""
+        return tuple(f"bead_{number}" for number in range(1, self.passes + 1))
+
+    @model_validator(mode="after")
+    def _lengths_are_in_millimetres(self) -> Self:
+        for key, value in self:
+            if isinstance(value, float) and key not in _NOT_LENGTHS and value and not _SHORTEST <= value <= _LONGEST:
+                raise ValueError(
+                    f"{key} is {value:g} mm, outside {_SHORTEST:g} to {_LONGEST:g} mm. Check the number and its unit"
+                )
+        return self
+
+    def _must_clear_the_groove(self, key: str, what: str, beyond: float = 0) -> None:
+        """`key` reaches from the weld's centre line past the groove's edge and `beyond`, with some plain wall left."""
+        least = self.root_width / 2 + self.wall * math.tan(math.radians(self.bevel_angle)) + beyond + self.wall / 10
+        if getattr(self, key) < least:
+            raise ValueError(
+                f"{key} is measured from the weld's centre line, and leaves no room beside {what}. "
+                f"Make it at least {_rounded_up(least)}"
+            )
+
+    def _wall(self, y: float, wall: float, low: float, high: float) -> Wall:
+        if not low <= y <= high:
+            raise InputError(f"No straight cut crosses the wall at y = {y:g} mm. Use a y from {low:g} to {high:g} mm.")
+        return (self.bore_radius, y), (self.bore_radius + wall, y)
+
+
+class Pipe(Ring, _GirthWeld):
+    """Two equal pipes joined by a girth weld. The defaults are those of an 8-inch schedule 80 pipe."""
+
+    shape: Literal["pipe"] = "pipe"
+    model: Literal["axisymmetric", "solid"] = "axisymmetric"
+    bore_radius: Length = 96.85
+    wall: Length = 12.7
+    passes: Passes = 4
+    root_width: Length = 3.0
+    bevel_angle: BevelAngle = 30.0
+    pipe_length: Length = 250.0  # of each pipe, from the weld's centre line
+
+    def wall_at(self, y: float, angle: float = 0) -> Wall:
+        """The points on the bore and on the outside at `y` and, in a solid, at `angle` degrees, for a cut."""
+        bore, outside = self._wall(y, self.wall, -self.pipe_length, self.pipe_length)
+        return self.point_at(bore[0], y, angle), self.point_at(outside[0], y, angle)
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        self._must_clear_the_groove("pipe_length", "the groove")
+        return self
+
+
+class Nozzle(_GirthWeld):
+    """A clad nozzle on a spherical head, buttered and welded to a safe end and a pipe.
+
+    The defaults are those of a pressurizer's safety nozzle: `bore_radius`, `wall` and `passes` from Kim and Kim (2014),
+    and the rest assumed.
+    """
+
+    shape: Literal["nozzle"] = "nozzle"
+    model: Literal["axisymmetric"] = "axisymmetric"
+    bore_radius: Length = 65.913
+    wall: Length = 29.718  # of the neck, the weld and the safe end
+    passes: Passes = 7
+    root_width: Length = 5.0
+    bevel_angle: BevelAngle = 15.0
+    buttering_thickness: Gap = 10.0  # along the axis
+    cladding_thickness: Gap = 5.0
+    head_radius: Length = 1067.0
+    head_wall: Length = 75.0
+    corner_radius: Length = 30.0
+    fillet_radius: Length = 40.0
+    barrel_wall: Length = 70.0
+    barrel_length: Length = 70.0
+    nozzle_taper_length: Length = 60.0
+    neck_length: Length = 45.0  # from the weld's centre line
+    safe_end_length: Length = 100.0  # from the weld's centre line, taper included
+    safe_end_taper_length: Length = 35.0
+    pipe_wall: Length = 18.24
+    pipe_length: Length = 250.0
+
+    @property
+    def stations(self) -> dict[str, float]:
+        """The y at which each part begins, from the head to the pipe's end; on the bore where a face is bevelled."""
+        nozzle_taper = -self.neck_length - self.nozzle_taper_length
+        barrel = nozzle_taper - self.barrel_length
+        corner, fillet = self._centres()
+        equator = barrel - fillet[1]
+        return {
+            "head_cut": equator,
+            "bore": equator + corner[1],
+            "barrel": barrel,
+            "nozzle_taper": nozzle_taper,
+            "neck": -self.neck_length,
+            "buttering": -self.root_width / 2 - self.buttering_thickness,
+            "weld": -self.root_width / 2,
+            "safe_end": self.root_width / 2,
+            "safe_end_taper": self.safe_end_length - self._safe_end_taper(),
+            "pipe": self.safe_end_length,
+            "pipe_end": self.safe_end_length + self.pipe_length,
+        }
+
+    def wall_at(self, y: float) -> Wall:
+        """The points on the bore and on the outside at `y`, for a cut anywhere from the barrel to the pipe's end."""
+        at = self.stations
+
+        def passed(start: str, end: str) -> float:
+            return 0 if y <= at[start] else 1 if y >= at[end] else (y - at[start]) / (at[end] - at[start])
+
+        wall = (
+            self.wall
+            + (self.barrel_wall - self.wall) * (1 - passed("nozzle_taper", "neck"))
+            + (self.pipe_wall - self.wall) * passed("safe_end_taper", "pipe")
+        )
+        return self._wall(y, wall, at["barrel"], at["pipe_end"])
+
+    def _safe_end_taper(self) -> float:
+        return 0 if math.isclose(self.pipe_wall, self.wall) else self.safe_end_taper_length
+
+    def _centres(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The centres of the corner and of the fillet, from the centre of the head."""
+        corner = self.bore_radius + self.corner_radius
+        fillet = self.bore_radius + self.barrel_wall + self.fillet_radius
+        return (
+            (corner, math.sqrt((self.head_radius + self.corner_radius) ** 2 - corner**2)),
+            (fillet, math.sqrt((self.head_radius + self.head_wall + self.fillet_radius) ** 2 - fillet**2)),
+        )
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        self._check_walls()
+        self._must_clear_the_groove("neck_length", "the groove and the buttering", self.buttering_thickness)
+        self._must_clear_the_groove("safe_end_length", "the groove and the taper", self._safe_end_taper())
+        self._check_junction()
+        return self
+
+    def _check_walls(self) -> None:
+        nozzle_step, safe_end_step = self.barrel_wall - self.wall, self.wall - self.pipe_wall
+        noise = 1e-9 * self.wall  # equal walls may come in unlike units
+        if nozzle_step < -noise:
+            raise ValueError(f"barrel_wall is thinner than wall. Make it at least {self.wall:g} mm")
+        if safe_end_step < -noise:
+            raise ValueError(f"pipe_wall is thicker than wall. Make it at most {self.wall:g} mm, which means no taper")
+        for key, step in (("nozzle_taper_length", nozzle_step), ("safe_end_taper_length", safe_end_step)):
+            if getattr(self, key) < (least := step / math.tan(math.radians(_STEEPEST_TAPER))):
+                raise ValueError(
+                    f"{key} makes the taper steeper than {_STEEPEST_TAPER}°. Make it at least {_rounded_up(least)}"
+                )
+        for key in ("wall", "head_wall", "corner_radius"):
+            if self.cladding_thickness > getattr(self, key) / 2:
+                raise ValueError(
+                    f"cladding_thickness is more than half of {key}. "
+                    f"Make it at most {getattr(self, key) / 2:g} mm, or raise {key}"
+                )
+
+    def _check_junction(self) -> None:
+        least = 1.25 * (self.bore_radius + self.barrel_wall + self.fillet_radius)
+        if self.head_radius < least:
+            raise ValueError(
+                f"head_radius is too small to carry the barrel and its fillet. Make it at least {_rounded_up(least)}"
+            )
+        corner, fillet = self._centres()
+        x, y = fillet[0] - corner[0], fillet[1] - corner[1]
+        sine, cosine = (coordinate / math.hypot(*corner) for coordinate in corner)
+        core = self.corner_radius - self.cladding_thickness
+        on_bore = math.degrees(math.atan2(y, x + core))
+        on_head = math.degrees(math.atan2(x * cosine - y * sine, x * sine + y * cosine + core))
+        if on_bore < _LEAST_LEAN:
+            raise ValueError(
+                "corner_radius takes the corner past the start of the barrel. Lower it, or raise head_wall, "
+                "fillet_radius or head_radius"
+            )
+        if on_head < _LEAST_LEAN:
+            raise ValueError(
+                "corner_radius takes the corner past the fillet's toe on the head. Lower it, or raise barrel_wall, "
+                "fillet_radius or head_radius"
+            )
+        if max(on_bore, on_head) > _MOST_LEAN:
+            thin, thick = ("barrel_wall", "head_wall") if on_bore > on_head else ("head_wall", "barrel_wall")
+            raise ValueError(
+                f"{thin} is too thin beside {thick} for a sound mesh of the junction. "
+                f"Raise {thin}, fillet_radius or corner_radius"
+            )

@@ -1,0 +1,1 @@
+"""A nozzle with a dissimilar-metal weld."""

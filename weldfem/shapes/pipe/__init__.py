@@ -1,0 +1,1 @@
+"""A girth weld between two pipes."""

@@ -1,0 +1,131 @@
+"""The cuts that structural stress is wanted on after a stress step, and the elastic range of stress that loads them."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from weldfem import parallel
+from weldfem.assess.joints.iiw_keys import FatAssessment
+from weldfem.assess.joints.structural_stress_keys import StructuralStress
+from weldfem.body.body import Body
+from weldfem.case.loads import Displacement, Force, Pressure, Traction
+from weldfem.errors import InputError
+from weldfem.fem.mechanics.increments import Accuracy
+from weldfem.fem.mechanics.loading import AXES, Loading
+from weldfem.fem.mechanics.solver import Mechanics
+from weldfem.fem.recovery.free_body import WholeMesh
+from weldfem.fem.recovery.plane_section import PlaneCuts
+from weldfem.fem.recovery.weld_line import WeldLine
+from weldfem.records import OF_SHAPE, Array, Mask, SectionStress
+from weldfem.steps.keys import StressStep, WeldStep
+
+
+def locate(step: StressStep, body: Body) -> None:
+    """Find the step's sections on the first rank, or refuse them. Every toe and root of a built-in joint has one."""
+    case = body.case
+    asking = [a for a in case.assessments if isinstance(a, StructuralStress | FatAssessment) and a.step == step.name]
+    listed = {name: case.cuts[name] for one in asking if isinstance(one, StructuralStress) for name in one.cuts}
+    of_shape = getattr(case.geometry, "crack_sites", {}) if asking else {}
+    if not (listed or of_shape):
+        return
+    mesh, kind = _whole_mesh(step, body), WeldLine if body.domain.dimension == 3 else PlaneCuts
+
+    def on_mesh() -> dict[str, PlaneCuts | WeldLine]:
+        assert mesh is not None
+        sections = {name: kind(mesh, name, cut) for name, cut in listed.items()}
+        for name, cut in of_shape.items():
+            # The user has not asked for these, so one that cannot be cut is no mistake. The assessment misses it.
+            with suppress(InputError):
+                sections[OF_SHAPE + name] = sections[name] if listed.get(name) == cut else kind(mesh, name, cut)
+        return sections
+
+    body.sections[step.name] = parallel.on_root(on_mesh) or {}
+    for name, section in body.sections[step.name].items():
+        for warning in section.warnings if name in listed else ():
+            body.notes.warn(warning)
+
+
+def section_stresses(step: StressStep, body: Body, loading: Loading) -> dict[str, SectionStress]:
+    """On the first rank; the others get none."""
+    by_cell = _elastic_range(step, body, loading).reshape(
+        -1, body.equilibrium.rule.per_cell, body.equilibrium.components
+    )
+    stress = _gathered(body, by_cell, body.born)
+    return {name: section.stresses(stress) for name, section in body.sections[step.name].items()}
+
+
+def _elastic_range(step: StressStep, body: Body, loading: Loading) -> Array:
+    """The stress that the step's loads alone cause in an elastic body: the master curve allows for the rest."""
+    case, domain, temperature = body.case, body.domain, body.heat.temperature
+    if step.thermal_loads:
+        body.notes.assume(
+            f"Step {step.name}: the range of structural stress includes the thermal stress "
+            f"from a uniform {case.initial_temperature:g} °C to the step's temperature."
+        )
+    # Annealing erases the plastic strain but not the stress that it left, so any step that could yield counts.
+    earlier = case.steps[: case.steps.index(step)]
+    has_past = any(body.mechanics.law.can_yield or one.kind in ("weld", "heat_treatment") for one in earlier)
+    left_hot = not step.thermal_loads and domain.anywhere(temperature != case.initial_temperature)
+    if not (has_past or left_hot or domain.anywhere(body.mechanics.state.history.plastic_strain)):
+        return body.mechanics.state.stress
+    body.notes.assume(
+        f"Step {step.name}: structural stress is the elastic response to this step's loads alone. "
+        "It leaves out yielding and the stress of earlier steps, which the step's own results include."
+    )
+    unloaded = case.initial_temperature if step.thermal_loads else temperature
+    elastic = Mechanics(body.equilibrium, unloaded, body.born, elastic=True)
+    body.equilibrium.has_factors = False
+    elastic.ramp(loading.at(), temperature, Accuracy())
+    body.equilibrium.has_factors = False
+    return elastic.state.stress
+
+
+def _gathered(body: Body, by_cell: Any, born: Mask) -> Any:
+    """The `born` cells' values in the mesh's own order, on the first rank."""
+    parts = body.domain.comm.gather((body.domain.original_cells[born], by_cell[born]))
+    if parts is None:
+        return None
+    numbers, values = map(np.concatenate, zip(*parts, strict=True))
+    return values[np.argsort(numbers)]
+
+
+def _whole_mesh(step: StressStep, body: Body) -> WholeMesh | None:
+    domain, born = body.domain, body.born.copy()
+    for earlier in body.case.steps[: body.case.steps.index(step)]:
+        if isinstance(earlier, WeldStep):
+            born |= domain.cells_of(earlier.passes)
+    # All ranks must build the equations together, so ask before the others leave.
+    is_open, degree = domain.sides(born) == 1, body.equilibrium.rule.degree
+    held = np.zeros((domain.node_count, domain.dimension), bool)
+    for support in body.case.supports:
+        held[np.ix_(domain.nodes_of(support.on), [AXES.index(axis) for axis in support.fix])] = True
+    spread: list[tuple[Pressure | Traction | Force, Any]] = []
+    for load in step.mechanical_loads:
+        size = domain.groups[load.on[0]].dimension if isinstance(load, Force) else domain.dimension - 1
+        if isinstance(load, Displacement) or (isinstance(load, Force) and size < domain.dimension - 1):
+            held[domain.nodes_of(load.on), AXES.index(load.direction)] = True
+        elif isinstance(load, Pressure | Traction | Force) and size < domain.dimension:
+            faces = domain.open_faces(load.on, born, () if isinstance(load, Force) else load.excluding)
+            spread.append((load, _gathered(body, faces, born)))
+    nodes = domain.cell_nodes
+    cells, cell_points, cell_held, is_open = (
+        _gathered(body, values, born)
+        for values in (domain.original_nodes[nodes], domain.points[nodes], held[nodes], is_open)
+    )
+    if cells is None:
+        return None
+    numbers, cells = np.unique(cells, return_inverse=True)
+    points, held = np.zeros((len(numbers), domain.dimension)), np.zeros((len(numbers), domain.dimension), bool)
+    points[cells], held[cells] = cell_points, cell_held
+    traction = np.zeros((*is_open.shape, domain.dimension + 1))
+    thickness = None if domain.model == "axisymmetric" else domain.thickness
+    mesh = WholeMesh(domain.cell, points, cells, is_open, traction, held, thickness, degree)
+    for load, faces in spread:
+        assert not isinstance(load.value, tuple)
+        area = 1.0
+        if isinstance(load, Force) and faces.any():
+            loaded, face = np.nonzero(faces)
+            area = np.linalg.norm(mesh.face_points(loaded, face, *mesh.face_rule).area, axis=2).sum()
+        traction[faces, -1 if isinstance(load, Pressure) else AXES.index(load.direction)] += load.value / area
+    return mesh

@@ -1,0 +1,55 @@
+"""Independent events shared out among the ranks, on a model too small for them to gain by sharing its cells."""
+
+from collections.abc import Sequence
+from contextlib import closing
+
+import numpy as np
+
+from weldfem import parallel
+from weldfem.body.body import Body
+from weldfem.errors import SolveError
+from weldfem.records import Array, EventRecord
+from weldfem.steps.transients.keys import Transient
+from weldfem.steps.transients.service import Service
+
+# An event's record, its peak temperature by the mesh's own node numbers, and its warnings; or why it failed.
+type _Outcome = tuple[EventRecord, Array, list[str]] | SolveError
+
+
+def records(service: Service, events: Sequence[Transient]) -> list[EventRecord]:
+    body, comm = service.body, service.body.domain.comm
+    if not body.domain.can_stand_alone or service.keeps_fields or len(events) < 2 * comm.size:
+        return [service.solved(event).record for event in events]
+    born = np.concatenate(comm.allgather(body.domain.original_cells[body.born]))
+    with parallel.alone(), closing(Body(body.case, whole := body.domain.alone(), whole.notes)) as twin:
+        twin.add(np.isin(twin.domain.original_cells, born))
+        own = Service(service.step, twin, lambda *_: None)
+        outcomes = []
+        for event in events[comm.rank :: comm.size]:
+            outcomes.append(_solved(own, event))
+            service.done += comm.size
+            service.progress(f"{event.name} done", len(outcomes) % 3 == 0)
+    parallel.wait_for_all()
+    body.heat.steps += comm.allreduce(twin.heat.steps)
+    by_rank, found = comm.allgather(outcomes), []
+    for number in range(len(events)):
+        if isinstance(outcome := by_rank[number % comm.size][number // comm.size], SolveError):
+            raise outcome
+        record, peak, warnings = outcome
+        found.append(record)
+        np.maximum(body.peak_temperature, peak[body.domain.original_nodes], out=body.peak_temperature)
+        for warning in warnings:
+            body.notes.warn(warning)
+    return found
+
+
+def _solved(service: Service, event: Transient) -> _Outcome:
+    body = service.body
+    body.notes.warnings.clear()
+    try:
+        solved = service.solved(event)
+    except SolveError as error:
+        return error
+    peak = np.zeros(body.domain.original_nodes.max() + 1)
+    peak[body.domain.original_nodes] = solved.peak_temperature
+    return solved.record, peak, list(body.notes.warnings)

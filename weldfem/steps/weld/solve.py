@@ -1,0 +1,183 @@
+"""The weld step: bead after bead is laid, heated and left to cool."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from weldfem.body.body import Body
+from weldfem.body.passes import Passes
+from weldfem.case.loads import FixedTemperature
+from weldfem.records import Mask, Progress, StepRecord
+from weldfem.steps.keys import Arc, HeldTemperature, WeldStep
+from weldfem.steps.weld import phase_feedback
+from weldfem.steps.weld.fusion import fusion_zone
+from weldfem.steps.weld.goldak import Goldak
+from weldfem.steps.weld.joint import Joint
+from weldfem.steps.weld.torch import Torch
+from weldfem.steps.weld.track import track_of
+
+_MOST_MISSING = 0.05  # of a pass's heat, that the floor under the temperature may make up for without a warning
+
+
+@dataclass(frozen=True)
+class _Heating:
+    """What a source did. Energies are in mJ."""
+
+    duration: float
+    delivered: float
+    enthalpy: float  # of the body before it, with the bead's
+    length: float  # that the energy is spread over; zero if it is not known
+    results: dict[str, Any] = field(default_factory=dict)
+
+
+def check(step: WeldStep, body: Body) -> None:
+    if step.phase_transformation:
+        phase_feedback.check(step, body)
+    for number, source in enumerate(step.sources, 1):
+        if isinstance(source, Goldak):
+            track_of(step, number, body)
+
+
+def run(step: WeldStep, body: Body, progress: Progress) -> StepRecord:
+    joint = Joint(step, body, progress)
+    _note_limits(step, body)
+    passes = list(body.resumed.accounts) if body.resumed else []
+    for number in range(len(passes) + 1, len(step.passes) + 1):
+        passes.append(_lay(joint, number))
+        # A resumed run starts here with a new Joint, so nothing else may carry over to the next pass.
+        felt = joint.phases.felt if joint.phases else None
+        body.after_pass(Passes(passes, joint.time, joint.peak, felt, joint.floor.nodal))
+    joint.cool_down()
+    record = body.record(body.mechanics.state, joint.loading)
+    fusion = fusion_zone(body, joint.peak, body.domain.cells_of(step.passes))
+    record.results |= {"duration": joint.time, "passes": passes, "fusion_zone": fusion}
+    return record
+
+
+def _note_limits(step: WeldStep, body: Body) -> None:
+    if (most := max(getattr(source, "lumped_passes", 1) for source in step.source)) > 1:
+        (body.notes.warn if body.metallurgy else body.notes.assume)(
+            f"Step {step.name}: a bead takes the heat of up to {most} passes at once, so it cools too slowly: t8/5 "
+            f"is about {most} times that of a real pass in a thick wall, and up to {most**2} times in a thin one. "
+            "The zone comes out too wide and its as-welded hardness too low, and passes within a bead do not "
+            "temper each other. Judge a hardness limit on a single pass."
+        )
+    if not all(metal.has("melting_range") for metal in body.domain.metals):
+        body.notes.warn(f"Step {step.name}: a material has no melting_range, so fusion is not checked in it.")
+
+
+def _lay(joint: Joint, number: int) -> dict[str, Any]:
+    """One pass and the cooling after it. Returns its account."""
+    step, body, heat, domain = joint.step, joint.body, joint.body.heat, joint.body.domain
+    name, source = step.passes[number - 1], step.sources[number - 1]
+    bead, start = domain.cells_of([name]), joint.time
+    joint.announce(f"pass {number} of {len(step.passes)} ({name})", number - 1)
+    metal_before, start_temperature = body.born & ~bead, domain.largest(heat.temperature)
+    body.weld_pass[bead] = number
+    joint.pass_peak, joint.missing_heat = heat.temperature.copy(), 0.0
+    if isinstance(source, Goldak):
+        heating = _travel(joint, number)
+    else:
+        body.add(bead)
+        joint.loading = body.loading(step.mechanical_loads)
+        heating = (
+            _hold(joint, name, source, bead) if isinstance(source, HeldTemperature) else _burn(joint, source, bead)
+        )
+
+    heated = heat.energy
+    joint.apply()
+    if step.cooling_time is not None:
+        joint.wait(step.cooling_time)
+    if step.interpass is not None:
+        joint.cool_to(step.interpass)
+    stored, delivered = _enthalpy(body) - heating.enthalpy, heating.delivered
+    entered = sum(e.generated + domain.total(e.supplied[: domain.owned_nodes]) - e.lost for e in (heated, heat.energy))
+    energy = {"input": delivered, "lost": delivered - entered, "stored": stored, "imbalance": entered - stored}
+    fusion = fusion_zone(body, joint.pass_peak, bead, metal_before)
+    if fusion and isinstance(source, Goldak) and source.start and not step.deposit:
+        # The region only says where the torch may be, so not all of it need melt.
+        if not fusion["size"]:
+            body.notes.warn(f"Step {step.name}: the torch melts nothing of {name}.")
+    elif fusion and min(fusion["molten_fraction"], fusion["fused_fraction"]) < 0.99:
+        body.notes.warn(
+            f"Step {step.name}: {name} does not fuse. {fusion['molten_fraction']:.0%} of it melts, and "
+            f"{fusion['fused_fraction']:.0%} of its contact with the metal round it. "
+            "It is treated as bonded all the same."
+        )
+    if joint.missing_heat > _MOST_MISSING * delivered > 0:
+        body.notes.warn(
+            f"Step {step.name}: the cells beside {name} are too thick for so sudden a heating. The temperature "
+            f"undershoots there by {joint.missing_heat / delivered:.0%} of the pass's heat. Stress and microstructure "
+            "are kept from that, but the heated zone is not resolved. Refine the mesh beside the bead."
+        )
+    joint.finish_pass(number)
+    return {
+        "bead": name,
+        "start": start,
+        "heating_time": heating.duration,
+        "cooling_time": joint.time - start - heating.duration,
+        "start_temperature": start_temperature,
+        "peak_temperature": domain.largest(joint.pass_peak),
+        "lumped_passes": getattr(source, "lumped_passes", 1),
+        "heat_input": 1e-3 * delivered / heating.length if heating.length else None,
+        "energy": {key: 1e-3 * value for key, value in energy.items()},
+        "fusion_zone": fusion,
+        **heating.results,
+    }
+
+
+def _enthalpy(body: Body) -> float:
+    conduction = body.heat.conduction
+    return body.domain.total(conduction.rule.volumes * conduction.enthalpy(body.heat.temperature))
+
+
+def _length(body: Body, bead: Mask, source: Arc | HeldTemperature) -> float:
+    """Of the weld: round the bead's centroid, or through the thickness. Zero if it is not known."""
+    domain, rule = body.domain, body.heat.conduction.rule
+    if domain.dimension == 3:
+        return getattr(source, "length", 0)
+    return domain.total(rule.volumes[rule.spread(bead)]) / domain.total(rule.areas[rule.spread(bead)])
+
+
+def _hold(joint: Joint, name: str, source: HeldTemperature, bead: Mask) -> _Heating:
+    body, domain = joint.body, joint.body.domain
+    joint.apply(FixedTemperature(on=(name,), value=source.value))
+    if joint.step.deposit:
+        body.mechanics.lay(bead, np.full(domain.node_count, source.value))
+        if joint.phases:
+            joint.phases.lay(body.mechanics.rule.spread(bead), source.value)
+    enthalpy = _enthalpy(body)
+    joint.wait(source.hold)
+    delivered = domain.total((body.heat.energy.supplied * domain.nodes_of([name]))[: domain.owned_nodes])
+    return _Heating(source.hold, delivered, enthalpy, _length(body, bead, source))
+
+
+def _burn(joint: Joint, arc: Arc, bead: Mask) -> _Heating:
+    """The filler starts cold, so the arc pays for melting it. It carries load once the arc has passed."""
+    body, rule = joint.body, joint.body.heat.conduction.rule
+    points, duration, length = rule.spread(bead), arc.pool_length / arc.speed, _length(body, bead, arc)
+    power = 1e3 * arc.heat_input * length / duration
+    joint.apply(source=points * power / body.domain.total(rule.volumes[points]))
+    enthalpy = _enthalpy(body)
+    joint.wait(duration)
+    if joint.step.deposit:
+        body.mechanics.lay(bead, body.heat.temperature)
+    return _Heating(duration, body.heat.energy.generated, enthalpy, length)
+
+
+def _travel(joint: Joint, number: int) -> _Heating:
+    body = joint.body
+    torch = Torch(joint.step, number, body, joint.time)
+    enthalpy, track = _enthalpy(body), torch.track
+    joint.travel(torch)
+    body.heat.energy.generated += torch.paid
+    if torch.debt > 0.01 * (nominal := body.heat.energy.generated - torch.debt):
+        body.notes.warn(
+            f"Step {joint.step.name}: {joint.step.passes[number - 1]} takes {1e-3 * torch.debt:.3g} J more than the "
+            f"arc's {1e-3 * nominal:.4g} J, as the arc is too weak to warm its last cells. "
+            "Shorten ramp_down or the cells, or let the torch overlap its start."
+        )
+    # Half a model takes half the energy, and the heat input is that of the whole joint.
+    length, results = track.length * track.share, {"torch": torch.describe()}
+    return _Heating(track.duration, body.heat.energy.generated, enthalpy + torch.filler, length, results)

@@ -1,0 +1,112 @@
+"""The case with one thing changed, or the reason why there is no such case."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from weldfem.case.case import Case
+from weldfem.case.geometry import Geometry
+from weldfem.errors import InputError
+from weldfem.materials.laws.hardening import Hardening
+from weldfem.materials.metal import Metal
+from weldfem.shapes.butt_joint.shape import ButtJoint
+from weldfem.shapes.cracked_plate.shape import CrackedPlate
+from weldfem.shapes.girth_keys import Pipe
+
+MADE, NOT_MADE, NOT_NEEDED = "made", "not made", "not needed"
+TITLES = {
+    "mesh": "finer mesh",
+    "steps": "finer steps",
+    "isotropic": "isotropic hardening",
+    "kinematic": "kinematic hardening",
+}
+_FINEST_STEPS = 30
+
+
+@dataclass(frozen=True)
+class Variant:
+    status: str
+    remark: str  # what is changed, or why nothing is
+    case: Case | None = None
+
+
+def variants(case: Case, nodes: int, most_unknowns: int) -> dict[str, Variant]:
+    """`nodes` are those of the case's own mesh."""
+    if not case.steps:
+        return dict.fromkeys(TITLES, Variant(NOT_NEEDED, "the case has no steps to solve"))
+    laws = {name: law for name, given in case.materials.items() if (law := Metal(name, given).hardening)}
+    return {
+        "mesh": _finer_mesh(case, nodes, most_unknowns),
+        "steps": _finer_steps(case, can_yield=bool(laws)),
+        **{rule: _hardened(case, laws, rule) for rule in ("isotropic", "kinematic")},
+    }
+
+
+def _finer_mesh(case: Case, nodes: int, most_unknowns: int) -> Variant:
+    geometry = case.geometry
+    assert geometry is not None
+    choices: list[tuple[float, dict[str, float]]] = [(factor, _refined(geometry, factor)) for factor in (2, 1.5, 1.25)]
+    # A shape's own refinement leaves some cells as they are, but puts the new nodes on its true curves.
+    needs_curves = isinstance(geometry, ButtJoint) or (geometry.order == 1 and not isinstance(geometry, CrackedPlate))
+    choices.insert(int(needs_curves), (2, {"subdivisions": geometry.subdivisions + 1}))
+    unknowns = nodes * geometry.dimension
+    for factor, keys in choices:
+        if keys and unknowns * factor**geometry.dimension <= most_unknowns:
+            with suppress(InputError):  # a key is at its limit
+                finer = type(geometry)(**{key: getattr(geometry, key) for key in geometry.model_fields_set} | keys)
+                finer._written = geometry._written
+                stated = ", ".join(f"{key} = {value:g}" for key, value in keys.items())
+                less = "" if factor == 2 else ", since twice as fine would be too much"
+                return Variant(MADE, stated + less, case.model_copy(update={"geometry": finer}))
+    if (halved := unknowns * 2**geometry.dimension) <= most_unknowns:
+        return Variant(NOT_MADE, "subdivisions is at its limit. Give a finer mesh")
+    return Variant(
+        NOT_MADE,
+        f"cells of half the size make about {halved:,} unknowns, and a repeat may have {most_unknowns:,}. "
+        "Run a finer mesh as a case of its own",
+    )
+
+
+def _refined(geometry: Any, factor: float) -> dict[str, float]:
+    """The keys that make a built-in shape `factor` times as fine, if it has them."""
+    if "refinement" not in type(geometry).model_fields:
+        return {}
+    return {"refinement": factor * geometry.refinement} | _layers(geometry, factor)
+
+
+def _layers(geometry: Geometry, factor: float) -> dict[str, float]:
+    if geometry.dimension == 3 and isinstance(geometry, Pipe):
+        step = math.gcd(geometry.layers, 4)  # keeps a node under every anchor
+        return {"cells_around": step * math.ceil(factor * geometry.layers / step)}
+    if geometry.dimension == 3 and isinstance(geometry, ButtJoint):
+        return {"cells_along": math.ceil(factor * geometry.layers)}
+    return {}
+
+
+def _finer_steps(case: Case, can_yield: bool) -> Variant:
+    at_once = ("heat",) if can_yield else ("heat", "stress")
+    if all(step.kind in at_once and getattr(step, "duration", None) is None for step in case.steps):
+        return Variant(NOT_NEEDED, "every step is steady and nothing can yield, so the path has no effect")
+    if (refined := min(2 * case.refine_steps, _FINEST_STEPS)) == case.refine_steps:
+        return Variant(NOT_MADE, "refine_steps is at its limit")
+    return Variant(MADE, f"refine_steps = {refined:g}", case.model_copy(update={"refine_steps": refined}))
+
+
+def _hardened(case: Case, laws: dict[str, Hardening], rule: str) -> Variant:
+    def has(share: str) -> list[str]:
+        return [name for name, law in laws.items() if any(term.values.any() for term in getattr(law, share))]
+
+    changed = has("kinematic" if rule == "isotropic" else "isotropic")
+    if not laws:
+        return Variant(NOT_NEEDED, "no material can yield")
+    # Even elastic transients may yield the body, as it is brought to their first temperature.
+    if all(step.kind in ("heat", "limit_load") for step in case.steps):
+        return Variant(NOT_NEEDED, "heat steps and limit loads take no account of hardening")
+    if not changed:
+        return Variant(NOT_NEEDED, f"the case's hardening is {rule} already" if has(rule) else "no material hardens")
+    # Not validated: a case may not give linear moduli a rule, but `hardening_of` shares their sum out by it.
+    keys = {"hardening": rule, "kinematic_fraction": None}
+    materials = case.materials | {name: case.materials[name].model_copy(update=keys) for name in changed}
+    remark = f"the same curves under rising load, all {rule}, in {', '.join(changed)}"
+    return Variant(MADE, remark, case.model_copy(update={"materials": materials}))
