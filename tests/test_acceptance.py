@@ -5,13 +5,13 @@ import hashlib
 import json
 import shutil
 import tomllib
-from typing import get_args
 
 import pytest
 from support import PROBLEMS, ROOT, command
 
 import weldfem as wf
-from weldfem.case.case import Assessment, Step
+from weldfem.kinds.assessment import ASSESSMENTS
+from weldfem.kinds.step import STEPS
 from weldfem.verification import problem, suite
 
 NAMES = sorted(path.name for path in PROBLEMS.iterdir())
@@ -54,13 +54,13 @@ def test_a_bad_case_is_refused(case, ranks, tmp_path):
 
 
 def test_every_kind_of_step_and_assessment_has_a_problem_that_checks_it():
-    checked = set()
+    checked, kinds = set(), [*STEPS.classes().values(), *ASSESSMENTS.classes().values()]
     for name in NAMES:
         case = wf.read_case(PROBLEMS / name / "case.toml")
         checks = tomllib.loads((PROBLEMS / name / "expected.toml").read_text())["checks"]
         named = {check["result"].split(".")[1] for check in checks}
         checked |= {type(one) for one in (*case.steps, *case.assessments) if one.name in named}
-    assert checked == {kind for union in (Step, Assessment) for kind in get_args(get_args(union)[0])}
+    assert checked == {kind for kind in kinds if kind.__module__.startswith("weldfem.")}
 
 
 @pytest.fixture

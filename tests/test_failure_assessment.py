@@ -8,10 +8,11 @@ from pytest import approx
 from support import STEEL, block
 
 import weldfem as wf
-from weldfem.assess.fracture import diagram, failure_assessment, limit_loads, stress_intensity
+from weldfem.assess.fracture import diagram, limit_loads, stress_intensity
 from weldfem.assess.fracture.diagram import Tensile
 from weldfem.assess.fracture.plate import Plate
-from weldfem.records import Line, Notes, Solution, StepRecord
+from weldfem.kinds.assessment import Context
+from weldfem.records import Line, Solution, StepRecord
 
 PLATE = {"model": "plane_stress", "width": 200, "thickness": 10, "crack_length": 100, "weld_width": 20}
 STRENGTHS = {"base_yield_strength": 300, "weld_yield_strength": 300}
@@ -232,7 +233,8 @@ def test_a_step_gives_the_stress_normal_to_the_cut_from_its_start(tmp_path, dept
     stress = np.outer([100, -100], [0.64, 0.36, 7, -0.48, 0, 0])  # bending across the cut, and more along z
     line = Line(np.zeros((2, 3)), np.array([0, 10]), [], frame, None)
     solution = Solution(lines={"wall": line}, steps={"w": StepRecord(profiles={"wall": {"stress": stress}})})
-    found = failure_assessment.run(*welded(tmp_path, crack_depth=depth), solution, {}, Notes())
+    assessment, case = welded(tmp_path, crack_depth=depth)
+    found = assessment.assess(Context(case, solution=solution)).data
     assert found["secondary_k"] == approx(k, rel=0.02)
 
 
@@ -242,5 +244,6 @@ def test_a_step_gives_the_stress_normal_to_the_cut_from_its_start(tmp_path, dept
      ({"model": "solid"}, "as its hoop"), ({"loads": [wf.Pressure(on="top", value=1)]}, "not residual")],
 )  # fmt: skip
 def test_an_ambiguous_cut_is_refused(tmp_path, keys, words):
+    assessment, case = welded(tmp_path, **keys)
     with pytest.raises(wf.InputError, match=words):
-        failure_assessment.check(*welded(tmp_path, **keys), Solution(), {})
+        assessment.check(Context(case))

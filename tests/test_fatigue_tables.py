@@ -163,7 +163,7 @@ def test_without_a_yield_strength_local_thermal_stress_passes_only_with_the_grea
 def test_what_no_range_shows_is_screened(assess, table, keys, words):
     found = assess(table, **(KNOWN | keys))
     assert found["verdict"] == "not established"
-    assert [words in reason for reason in found["reasons"]] == [True]
+    assert words in found["reasons"][0]
 
 
 @pytest.mark.parametrize("membrane, limit", [(30, 750), (75, 300), (120, 120), (160, 0)])

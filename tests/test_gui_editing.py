@@ -6,15 +6,14 @@ from copy import deepcopy
 from typing import Annotated, Literal
 
 import pytest
-from pydantic import Field
 
 import weldfem as wf
 from weldfem.case.units import Measure, NumberOrRows, constant, with_time
 from weldfem.gui.editing import edited
 from weldfem.gui.schema import describe
 from weldfem.gui.sections import join, split
+from weldfem.kinds.step import Step
 from weldfem.shapes.starters import SHAPES, starter_text
-from weldfem.steps.keys import BaseStep
 
 AWKWARD = '''\
 # Job 4711
@@ -113,7 +112,7 @@ def test_any_key_of_a_starter_can_be_changed(shape):
         assert len(list(places(tomllib.loads(edited(text, "remove", key))))) < len(list(places(given)))
 
 
-class Peening(BaseStep):
+class Peening(Step):
     """Hammers the toe."""
 
     kind: Literal["peening"] = "peening"
@@ -123,7 +122,6 @@ class Peening(BaseStep):
 
 
 class LaterCase(wf.Case):
-    steps: tuple[Annotated[wf.HeatStep | Peening, Field(discriminator="kind")], ...] = ()
     operator: str | None = None
 
 

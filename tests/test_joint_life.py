@@ -9,9 +9,10 @@ import pytest
 from pytest import approx
 
 import weldfem as wf
-from weldfem.assess.joints.life import joint_life, local_strain, notch_factor
+from weldfem.assess.joints.life import local_strain, notch_factor
 from weldfem.assess.joints.life.notched_joint import Steel
-from weldfem.records import Notes, Solution, StepRecord
+from weldfem.kinds.assessment import Context
+from weldfem.records import Solution, StepRecord
 
 # Sf = 250 MPa. A blunt notch makes Kf = Kt = 2, so that at R = 0: S′ = 1 / (2 / 250 + 1 / 500) = 100 MPa.
 PARENT = {"coefficient": 1000, "exponent": math.log(0.25, 2e6)}
@@ -140,7 +141,7 @@ def test_a_step_gives_kt_and_the_relaxation():
     levels = [{"factor": 2.0, "residual_stress": [60, 50]}, {"factor": 4.0, "residual_stress": [-40, -50]}]
     step = {"load_ratio": 0, "notch": {"elastic_stress": 200, "residual_stress": 150}, "levels": levels}
     case, solution = case_of(**FROM_STEP), Solution(steps={"cycles": StepRecord(step)})
-    found = joint_life.run(case.assessments[0], case, solution, {}, Notes())
+    found = case.assessments[0].assess(Context(case, solution=solution)).data
     assert found["kt"] == 2 and found["points"]["h"]["stress_amplitude"] == approx(100 * (1 - 50 / 500))
     assert found["relaxation"]["maximum_stress"] == [0, 150, 200, 400]
 
@@ -222,6 +223,7 @@ def test_it_needs_no_solver():
 import sys
 sys.modules.update(dolfinx=None, scipy=None, gmsh=None)
 import weldfem as wf
+from weldfem.kinds.assessment import Context
 wf.run_case(wf.Case(assessments=[wf.JointLife(**{JOINT})]), quiet=True)
 """
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -11,10 +11,9 @@ import pytest
 from support import STEEL, run
 
 import weldfem as wf
-from weldfem.assess.joints.life import joint_life
 from weldfem.assess.verdict import VERDICTS
+from weldfem.kinds.assessment import Context
 from weldfem.mesh.load import load_mesh
-from weldfem.records import Notes, Solution
 
 JOINT = wf.Cruciform(
     main_thickness=10, cross_thickness=10, length=90, cross_length=60, main_leg=7, cross_leg=7, penetration=5,
@@ -171,7 +170,7 @@ def nominal_joint(seed):
 
 def nominal(keys, temperature=20):
     case = wf.Case(initial_temperature=temperature, assessments=[wf.JointLife(name="toe", **keys)])
-    return joint_life.run(case.assessments[0], case, Solution(), {}, Notes())
+    return case.assessments[0].assess(Context(case)).as_result("joint_life")
 
 
 @pytest.mark.parametrize("seed", range(8))

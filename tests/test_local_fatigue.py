@@ -8,11 +8,10 @@ from pytest import approx
 from support import STEEL, block, run
 
 import weldfem as wf
-from weldfem.assess.asme import local_fatigue
-from weldfem.assess.asme.fatigue_keys import Water
-from weldfem.assess.asme.usage.fen import Fen
+from weldfem.assess.asme.usage.fen import Fen, Water
+from weldfem.kinds.assessment import Context
 from weldfem.materials.metal import Metal
-from weldfem.records import Field, Notes, ServiceRecord, Solution, StepRecord, Watched, WatchedEvent
+from weldfem.records import Field, ServiceRecord, Solution, StepRecord, Watched, WatchedEvent
 
 E = 195_000  # that of curve I-9.2, which allows 1e3 cycles at 745 MPa, 1e4 at 368, 2e4 at 300 and 1e5 at 196
 METAL = {"young_modulus": E, "family": "austenitic", "design_stress_intensity": 300}
@@ -50,10 +49,9 @@ def assess(events, response="shakedown", residual=0, wetted=True, material=METAL
     case = SimpleNamespace(steps=[step], assessments=[], geometry=None)
     metals = {"metal": Metal("metal", wf.Material(regions="all", **material))}
     assessment = wf.LocalFatigue(name="f", step="s", on="skin", **keys)
-    local_fatigue.check(assessment, case, Solution(), metals)
-    return local_fatigue.run(assessment, case, Solution(steps={"s": record}), metals, Notes()), field.point_data[
-        "usage_f"
-    ]
+    assessment.check(Context(case, metals))
+    outcome = assessment.assess(Context(case, metals, Solution(steps={"s": record})))
+    return outcome.as_result("local_fatigue"), field.point_data["usage_f"]
 
 
 def test_the_strain_range_counts_the_flow_that_the_stress_range_misses():

@@ -109,7 +109,7 @@ def turned(folder, yield_strains):
     up = wf.Displacement(on="top", direction="y", value=3 * strength / 200_000)
     across = wf.Displacement(on="right", direction="x", value=0.1)
     steps = [wf.StressStep(name="up", loads=[up]), wf.StressStep(name="across", loads=[up, across])]
-    geometry, material = block(folder, "plane_stress", cells=(1, 1)), STEEL | {"yield_strength": strength}
+    geometry, material = block(folder, "plane_stress", cells=(1, 1)), STEEL | {"yield_strength": f"{strength} MPa"}
     return run(geometry, material, steps, SUPPORTS, probes={"p": [0.5, 0.5]}), strength
 
 

@@ -16,7 +16,7 @@ from weldfem.shapes.girth_keys import Nozzle, Pipe
 gmsh = pytest.importorskip("gmsh")
 
 from weldfem.shapes.nozzle import builder as nozzle  # noqa: E402
-from weldfem.shapes.pipe import builder as pipe
+from weldfem.shapes.pipe import builder as pipe  # noqa: E402
 
 LINE_3, QUADRILATERAL_9 = 8, 10
 NOZZLES = [

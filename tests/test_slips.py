@@ -13,8 +13,9 @@ from support import ROOT
 
 import weldfem as wf
 from weldfem.case.reading import parse_draft
+from weldfem.case.slips import MODEL, Slip
 from weldfem.check import check_file
-from weldfem.check.plausibility.slips import MODEL, Slip, with_slips
+from weldfem.check.plausibility.slips import with_slips
 from weldfem.check.plausibility.summary import summary
 from weldfem.check.stages import Checks
 from weldfem.records import Notes

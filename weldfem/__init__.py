@@ -10,15 +10,17 @@ from importlib.metadata import version
 from os import PathLike
 
 from weldfem import parallel  # first, because it limits threads before NumPy loads
-from weldfem.assess.asme.fatigue_keys import AsmeFatigue, Concentration
-from weldfem.assess.asme.local_fatigue_keys import LocalFatigue
-from weldfem.assess.asme.primary_stress_keys import PrimaryStress
-from weldfem.assess.fracture.failure_assessment_keys import FailureAssessment
-from weldfem.assess.fracture.mismatch_keys import Mismatch
-from weldfem.assess.joints.iiw_keys import HotSpotStress, NotchStress
-from weldfem.assess.joints.life.joint_life_keys import JointLife
-from weldfem.assess.joints.structural_stress_keys import StructuralStress
-from weldfem.assess.metallurgy.metallurgy_keys import Metallurgy
+from weldfem.assess.asme.fatigue import AsmeFatigue
+from weldfem.assess.asme.local_fatigue import LocalFatigue
+from weldfem.assess.asme.primary_stress import PrimaryStress
+from weldfem.assess.asme.usage.places import Concentration
+from weldfem.assess.fracture.failure_assessment import FailureAssessment
+from weldfem.assess.fracture.mismatch import Mismatch
+from weldfem.assess.joints.hot_spot_stress import HotSpotStress
+from weldfem.assess.joints.life.joint_life import JointLife
+from weldfem.assess.joints.notch_stress import NotchStress
+from weldfem.assess.joints.structural_stress import StructuralStress
+from weldfem.assess.metallurgy.metallurgy import Metallurgy
 from weldfem.case.case import Case
 from weldfem.case.composition import Composition
 from weldfem.case.crack import Crack

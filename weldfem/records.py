@@ -1,13 +1,17 @@
 """What the steps hand to the assessments and the output: plain arrays, the same on any number of ranks."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weldfem.steps.transients.keys import Transient
+if TYPE_CHECKING:
+    from weldfem.steps.transients.keys import Transient
+
 
 type Array = NDArray[np.float64]
 type Indices = NDArray[np.integer[Any]]
@@ -30,7 +34,7 @@ class Notes:
 
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
-    listener: "Notes | None" = None  # is told everything too, even what is known here already
+    listener: Notes | None = None  # is told everything too, even what is known here already
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:
@@ -44,7 +48,7 @@ class Notes:
         if self.listener:
             self.listener.assume(text)
 
-    def add(self, others: "Notes") -> None:
+    def add(self, others: Notes) -> None:
         for text in others.warnings:
             self.warn(text)
         for text in others.assumptions:

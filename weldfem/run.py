@@ -8,13 +8,14 @@ from typing import Any
 
 from weldfem import parallel
 from weldfem.assess.sections import section_results
-from weldfem.case.case import Assessment, Case
+from weldfem.case.case import Case
 from weldfem.case.draft import Draft
 from weldfem.case.geometry import MeshFile
 from weldfem.check.plausibility.slips import with_slips
-from weldfem.check.stages import ASSESSMENTS, Checks
+from weldfem.check.stages import Checks
 from weldfem.checkpoint import archive, description
 from weldfem.errors import InputError, Mistakes
+from weldfem.kinds.assessment import Context
 from weldfem.mesh.readers.script_guard import included_files
 from weldfem.output import folder, results
 from weldfem.output.terminal import Terminal
@@ -60,15 +61,19 @@ def run_case(
                 terminal.progress("results", "assessing and writing", 0, False)
                 for record in solution.steps.values():
                     record.results["cuts"] = section_results(record, solution.lines)
-                assessments = {one.name: _assess(one, checks, solution) for one in case.assessments}
+                context = Context(case, metals, solution, notes)
+                outcomes = {
+                    one.name: with_slips(one.assess(context), one, case, checks.slips) for one in case.assessments
+                }
+                assessments = {one.name: outcomes[one.name].as_result(one.kind) for one in case.assessments}
                 seconds = time.perf_counter() - started
                 found = results.assemble(case, given, metals, solution, assessments, notes, seconds)
                 found["derived"] = checks.derived
                 found["suspected_slips"] = [{"key": one.key, "unsafe": bool(one.undermines)} for one in checks.slips]
                 if repeats is not None:
-                    found["sensitivity"] = spread(found, repeats)
+                    found["sensitivity"] = spread(case, found, repeats)
                 if checkpoints:
-                    folder.write(checkpoints.parent, case, solution, found, saved)
+                    folder.write(checkpoints.parent, case, solution, found, outcomes, saved)
                     archive.prune(checkpoints, saved)  # only now, so that a failed run loses nothing
                 return found
 
@@ -77,12 +82,6 @@ def run_case(
             Mistakes(str(error).split("\n"), checks.mistakes.unchecked).refuse(case._file)
         terminal.summarise(found, out)
     return found
-
-
-def _assess(assessment: Assessment, checks: Checks, solution: Solution) -> dict[str, Any]:
-    case = checks.draft.case
-    found = ASSESSMENTS[assessment.kind].run(assessment, case, solution, checks.metals, checks.notes)
-    return {"kind": assessment.kind, **with_slips(found, assessment, case, checks.slips)}
 
 
 def describe(case: Case) -> dict[str, Any]:

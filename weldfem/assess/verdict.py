@@ -7,16 +7,18 @@
 - invariance: the same physical input, written another way, gives the same verdict;
 - monotony: more load, more cycles, a larger flaw or a weaker metal never improves it;
 - the safe side: where a rule has two readings, the harsher decides and both are shown.
-
-An assessment returns `verdict`, `summary`, `reasons` and `not_judged`. The last is a list of short phrases, such as
-"buckling", for what an engineer could take the verdict to cover and it does not.
 """
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-ACCEPTABLE, NOT_ESTABLISHED, NOT_ACCEPTABLE = VERDICTS = ("acceptable", "not established", "not acceptable")
+from weldfem.kinds.outcome import Outcome, Verdict
+
+ACCEPTABLE: Verdict = "acceptable"
+NOT_ESTABLISHED: Verdict = "not established"
+NOT_ACCEPTABLE: Verdict = "not acceptable"
+VERDICTS = (ACCEPTABLE, NOT_ESTABLISHED, NOT_ACCEPTABLE)
 # A stress below this part of the metal's strength comes from a slip of units or a load that never arrives.
 NEGLIGIBLE_SHARE = 1e-3
 # The like for Sm, which is a third of the strength. It is wider, so that stresses in GPa fall below it.
@@ -26,7 +28,7 @@ LEAST_SHARE_OF_SM = 1e-2
 type Status = Literal["passed", "exceeded", "failed", "out of range", "not made"]
 
 
-def worst(verdicts: Iterable[str]) -> str:
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
     return max(verdicts, key=VERDICTS.index)
 
 
@@ -41,7 +43,7 @@ class Check:
     remark: str = ""
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> Verdict:
         return {"failed": NOT_ACCEPTABLE, "passed": ACCEPTABLE, "exceeded": ACCEPTABLE}.get(
             self.status, NOT_ESTABLISHED
         )
@@ -66,3 +68,9 @@ def reasons_of(checks: dict[str, list[Check]]) -> list[str]:
         f"{rule}: {status}{f' at {", ".join(names)}' if any(names) else ''}{f'; {remark}' if remark else ''}"
         for (rule, status, remark), names in places.items()
     ]
+
+
+def as_outcome(result: dict[str, Any], **more: Any) -> Outcome:
+    """From a dict that holds the verdict and its words among the data."""
+    data = dict(result)
+    return Outcome(**{key: data.pop(key) for key in ("verdict", "summary", "reasons", "not_judged")}, data=data, **more)

@@ -17,11 +17,12 @@ from weldfem.case.case import Case
 from weldfem.errors import SolveError
 from weldfem.fem.domain import Domain
 from weldfem.fem.processor import has_compiled_forms
+from weldfem.kinds.step import Step
 from weldfem.materials.metal import Metal
 from weldfem.mesh.mesh import Mesh
 from weldfem.records import Indices, Notes, Solution, StepRecord
 from weldfem.steps import brittle_zone, heat, heat_treatment, limit_load
-from weldfem.steps.keys import BaseStep, StressStep
+from weldfem.steps.keys import StressStep
 from weldfem.steps.load_cycles import solve as load_cycles
 from weldfem.steps.stress import nodal_forces
 from weldfem.steps.stress import solve as stress
@@ -80,7 +81,7 @@ def solve(
     return solution
 
 
-def check_step(step: BaseStep, body: Body) -> None:
+def check_step(step: Step, body: Body) -> None:
     if check := getattr(_KINDS[step.kind], "check", None):
         check(step, body)
 

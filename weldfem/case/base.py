@@ -70,7 +70,7 @@ def _keys(location: Keys, given: Any) -> Keys:
                 keys, given = [*keys, key], given[key] if key < len(given) else None
             tag_passed = False
         elif isinstance(given, Mapping):
-            if not tag_passed and key in [given.get(tag) for tag in ("kind", "type", "shape")]:
+            if not tag_passed and key == given.get("type"):
                 tag_passed = True
             elif key in given or (key and depth == len(location)):
                 keys, given, tag_passed = [*keys, key], given.get(key), False

@@ -3,13 +3,11 @@
 from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
-from weldfem.assess.asme.fatigue_keys import AsmeFatigue
-from weldfem.assess.joints.iiw_keys import HotSpotStress, NotchStress
 from weldfem.case.base import line_of, repeats
 from weldfem.case.loads import Displacement, Force, Traction
 from weldfem.errors import suggest
-from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
-from weldfem.steps.keys import Arc, BaseStep, LoadedStep, WeldStep, leading_to
+from weldfem.kinds.step import Step
+from weldfem.steps.keys import Arc, LoadedStep, WeldStep
 from weldfem.steps.transients.keys import TransientsStep
 from weldfem.steps.weld.goldak import Goldak
 
@@ -31,14 +29,12 @@ def contradictions(case: "Case", flawed: Collection[str] = ()) -> Faults:
     for label, items in (("steps", case.steps), ("assessments", case.assessments)):
         for name in repeats([item.name for item in items]):
             yield f"{label}.{name}", f"two {label} are named '{name}'. Rename one"
-    yield from (branches := list(_branches(case, flawed)))
+    yield from _branches(case, flawed)
     if case.geometry:
         yield from _misfits(case, case.geometry.model, case.geometry.dimension)
     if not sections & {"steps", "geometry"}:
         yield from _cracks_without_j(case)
-    yield from _missing_stresses(case, flawed)
-    if not branches and "steps" not in sections and not repeats([step.name for step in case.steps]):
-        yield from _creep_in_ranges(case)
+    yield from _unmet_requests(case, flawed)
 
 
 def _branches(case: "Case", flawed: Collection[str]) -> Faults:
@@ -74,7 +70,7 @@ def _misfits(case: "Case", model: str, dimension: int) -> Faults:
             yield f"steps.{step.name}", f"step '{step.name}': {text}"
 
 
-def _step_misfits(step: BaseStep, model: str) -> Iterator[str]:
+def _step_misfits(step: Step, model: str) -> Iterator[str]:
     for load in step.loads if isinstance(step, LoadedStep) else ():
         if isinstance(load, Traction | Force | Displacement) and load.direction == "z" and model != "solid":
             if model != "generalized_plane_strain":
@@ -114,27 +110,17 @@ def _cracks_without_j(case: "Case") -> Faults:
         yield f"cracks.{name}", f"cracks.{name}: {text}"
 
 
-def _missing_stresses(case: "Case", flawed: Collection[str]) -> Faults:
-    services = [step.name for step in case.steps if isinstance(step, TransientsStep)]
-    for assessment in (one for one in case.assessments if isinstance(one, AsmeFatigue)):
-        part, key, step = f"assessments.{assessment.name}", f"assessment '{assessment.name}'", assessment.step
-        if step is not None and step not in services and {f"steps.{step}", "steps."}.isdisjoint(flawed):
-            yield part, f"{key}: '{step}' is no transients step. {suggest(step, services)}"
-        for cut in assessment.cuts:
-            if cut not in case.cuts and {f"cuts.{cut}", "cuts.", "geometry."}.isdisjoint(flawed):
-                yield part, f"{key}: there is no cut '{cut}'. {suggest(cut, case.cuts)}"
-
-
-def _creep_in_ranges(case: "Case") -> Faults:
-    steps = {step.name: step for step in case.steps}
-    for assessment in (one for one in case.assessments if isinstance(one, HotSpotStress | NotchStress)):
-        earlier = leading_to(steps[assessment.step], case.steps) if assessment.step in steps else ()
-        if furnace := next((one for one in earlier if isinstance(one, HeatTreatmentStep)), None):
-            yield (
-                f"assessments.{assessment.name}",
-                f"assessment '{assessment.name}': the stress that creep leaves in step '{furnace.name}' would "
-                "count as a range. Assess in a case without that step",
-            )
+def _unmet_requests(case: "Case", flawed: Collection[str]) -> Faults:
+    for assessment in case.assessments:
+        part, key = f"assessments.{assessment.name}", f"assessment '{assessment.name}'"
+        for request in assessment.needs():
+            steps = [step.name for step in case.steps if step.kind in (request.of_kind or [step.kind])]
+            if request.step not in steps and {f"steps.{request.step}", "steps."}.isdisjoint(flawed):
+                wanted = f"{' or '.join(request.of_kind)} step".strip()
+                yield part, f"{key}: '{request.step}' is no {wanted}. {suggest(request.step, steps)}"
+            for cut in request.cuts:
+                if cut not in case.cuts and {f"cuts.{cut}", "cuts.", "geometry."}.isdisjoint(flawed):
+                    yield part, f"{key}: there is no cut '{cut}'. {suggest(cut, case.cuts)}"
 
 
 def forgotten_beads(case: "Case") -> list[str]:

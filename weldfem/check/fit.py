@@ -5,7 +5,6 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from weldfem.assess.asme.fatigue_keys import AsmeFatigue
 from weldfem.case.draft import Draft
 from weldfem.case.loads import EXPOSED, FaceLoad, FixedTemperature, Force, Load, Support
 from weldfem.case.references import forgotten_beads
@@ -13,6 +12,8 @@ from weldfem.check.input_warnings import warn_of_mesh, warn_of_reach, warn_of_se
 from weldfem.check.properties import Needs
 from weldfem.check.restraint import AXES, clashes, freedoms, held_nodes
 from weldfem.errors import suggest
+from weldfem.kinds.requests import Request
+from weldfem.kinds.step import Step
 from weldfem.materials.metal import Metal
 from weldfem.mesh.mesh import Mesh
 from weldfem.mesh.names import Names
@@ -20,7 +21,7 @@ from weldfem.mesh.places import Places, along_cut
 from weldfem.records import Array, Indices, Mask, Notes
 from weldfem.shapes.ring import Ring
 from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
-from weldfem.steps.keys import BaseStep, HeatStep, LoadedStep, WeldStep
+from weldfem.steps.keys import HeatStep, LoadedStep, WeldStep
 from weldfem.steps.load_cycles.keys import LoadCyclesStep
 from weldfem.steps.transients.keys import TransientsStep
 
@@ -115,7 +116,7 @@ class _Fit:
             self._check_cuts_are_laid(step)
         draft.flawed |= {f"materials.{name}" for name in needs.lacking}
 
-    def _find_beads(self, steps: Sequence[tuple[str, BaseStep]]) -> None:
+    def _find_beads(self, steps: Sequence[tuple[str, Step]]) -> None:
         born, is_known = np.ones(len(self.mesh.cells), bool), not self.draft.lacks("steps")
         for key, step in steps:
             if isinstance(step, WeldStep):
@@ -126,7 +127,7 @@ class _Fit:
                     born &= ~beads
         self.born = born if is_known else None
 
-    def _check_names(self, step: BaseStep, key: str) -> None:
+    def _check_names(self, step: Step, key: str) -> None:
         if isinstance(step, WeldStep) and self.born is not None:
             self.born = self._laid(step, self.born, f"{key}.passes")
         for where, load in self.draft.numbered(f"{key}.loads", _loads_of(step)):
@@ -179,13 +180,13 @@ class _Fit:
             if dimensions == {dimension} and AXES.index(load.direction) < dimension:
                 self.wrong(f"{key}: a force acts on a face, an edge or a point, not on a region. Name one.")
 
-    def _held(self, step: BaseStep, loads: Sequence[Load]) -> Mask:
+    def _held(self, step: Step, loads: Sequence[Load]) -> Mask:
         return held_nodes(self.mesh, self._supports(step), loads)
 
-    def _supports(self, step: BaseStep) -> Sequence[Support]:
+    def _supports(self, step: Step) -> Sequence[Support]:
         return step.kept(self.case.supports) if isinstance(step, HeatTreatmentStep) else self.case.supports
 
-    def _check_held(self, step: BaseStep, key: str) -> None:
+    def _check_held(self, step: Step, key: str) -> None:
         assert self.case.geometry is not None
         for text in clashes(self.mesh, self._supports(step), _loads_of(step)):
             self.wrong(f"{key}: {text}")
@@ -197,17 +198,19 @@ class _Fit:
                 self._freedoms.add(text)
                 self.wrong(f"{key}: {text}")
 
-    def _check_cuts_are_laid(self, step: BaseStep) -> None:
+    def _check_cuts_are_laid(self, step: Step) -> None:
         if self.born is None or self.born.all():
             return
-        for one in (one for one in self.case.assessments if isinstance(one, AsmeFatigue) and one.step == step.name):
-            for cut in (cut for cut in one.cuts if cut in self.case.cuts and f"cuts.{cut}" not in self.draft.flawed):
+        for name, request in self.case.requests(step.name, Request):
+            for cut in (
+                cut for cut in request.cuts if cut in self.case.cuts and f"cuts.{cut}" not in self.draft.flawed
+            ):
                 if self.places.outside(self._points_of(cut), self.born).any():
                     self.wrong(
-                        f"assessment '{one.name}': cut {cut} crosses a bead that is laid after step '{step.name}'. "
+                        f"assessment '{name}': cut {cut} crosses a bead that is laid after step '{step.name}'. "
                         "Swap the steps."
                     )
 
 
-def _loads_of(step: BaseStep) -> Sequence[Load]:
+def _loads_of(step: Step) -> Sequence[Load]:
     return step.loads if isinstance(step, LoadedStep) else ()

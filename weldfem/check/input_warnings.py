@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from weldfem.case.loads import EXPOSED, FaceLoad, FixedTemperature, Force, Load, Support
+from weldfem.kinds.step import Step
 from weldfem.mesh.groups import boundary
 from weldfem.mesh.mesh import Mesh
 from weldfem.records import Mask, Notes
 from weldfem.shapes.ring import Ring
-from weldfem.steps.keys import BaseStep, HeatStep, LoadedStep, WeldStep
+from weldfem.steps.keys import HeatStep, LoadedStep, WeldStep
 from weldfem.steps.weld.goldak import Goldak
 
 
@@ -46,7 +47,7 @@ def warn_of_reach(mesh: Mesh, user: Support | Load, key: str, notes: Notes) -> N
             )
 
 
-def warn_of_sector(ring: Ring, step: BaseStep, mesh: Mesh, held: Mask, notes: Notes) -> None:
+def warn_of_sector(ring: Ring, step: Step, mesh: Mesh, held: Mask, notes: Notes) -> None:
     """It stands for a pipe only if its faces neither move across their planes nor pass heat."""
     faces = {"sector_start": 0.0, "sector_end": math.radians(ring.degrees)}
     free = [

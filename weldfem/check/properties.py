@@ -6,11 +6,12 @@ import numpy as np
 
 from weldfem.case.loads import FixedTemperature
 from weldfem.errors import Mistakes
+from weldfem.kinds.step import Step
 from weldfem.materials.metal import Metal
 from weldfem.materials.metallurgy.steel import steel_of
 from weldfem.mesh.mesh import Mesh
 from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
-from weldfem.steps.keys import BaseStep, HeatStep, LimitLoadStep, LoadedStep, WeldStep
+from weldfem.steps.keys import HeatStep, LimitLoadStep, LoadedStep, WeldStep
 from weldfem.steps.transients.keys import TransientsStep
 
 # °C. Above Ac1 for the usual steels of each family; the step warns of holds that come near.
@@ -26,7 +27,7 @@ class Needs:
         self._heated = False
         self.lacking: set[str] = set()  # the names of metals
 
-    def check(self, step: BaseStep, key: str, is_sound: bool) -> None:
+    def check(self, step: Step, key: str, is_sound: bool) -> None:
         if isinstance(step, HeatTreatmentStep):
             self._check_treatable(step, key)
         heats, is_limit = is_sound and self._check_heat(step, key), isinstance(step, LimitLoadStep)
@@ -34,7 +35,7 @@ class Needs:
         if not isinstance(step, HeatStep):
             self._require(["young_modulus", "poisson_ratio", *["expansion"] * (self._heated and not is_limit)], step)
 
-    def _require(self, keys: list[str], step: BaseStep) -> None:
+    def _require(self, keys: list[str], step: Step) -> None:
         keys = [key for key in keys if key not in self._asked]
         self._asked |= set(keys)
         for metal in (metal for metal in self._metals if not all(map(metal.has, keys))):
@@ -62,7 +63,7 @@ class Needs:
                     break
         self._asked.add("creep")
 
-    def _check_heat(self, step: BaseStep, key: str) -> bool:
+    def _check_heat(self, step: Step, key: str) -> bool:
         """Check what the step needs to find its temperature, and return whether that may change."""
         mesh = self._mesh
         if isinstance(step, HeatTreatmentStep):  # the furnace sets the temperature, so nothing is conducted

@@ -1,27 +1,18 @@
 """The checks that come before a solve. Each stage goes on with the parts of the case that are sound so far."""
 
-from collections.abc import Iterator
 from contextlib import closing, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from pydantic import BaseModel
-
 from weldfem import parallel
-from weldfem.assess.asme import fatigue as asme_fatigue
-from weldfem.assess.asme import local_fatigue, primary_stress
-from weldfem.assess.asme.fatigue_keys import AsmeFatigue
-from weldfem.assess.asme.primary_stress_keys import PrimaryStress
-from weldfem.assess.fracture import failure_assessment, mismatch
-from weldfem.assess.joints import hot_spot_stress, notch_stress, structural_stress
-from weldfem.assess.joints.iiw_keys import HotSpotStress, NotchStress
-from weldfem.assess.joints.life import joint_life
-from weldfem.assess.metallurgy import metallurgy
-from weldfem.case.case import Assessment, Case, Step
+from weldfem.case.case import Case
 from weldfem.case.draft import Draft
+from weldfem.case.slips import Slip
 from weldfem.check.plausibility import review_inputs
-from weldfem.check.plausibility.slips import Slip
 from weldfem.errors import InputError, Mistakes
+from weldfem.kinds.assessment import Assessment, Context
+from weldfem.kinds.requests import SurfaceStress
+from weldfem.kinds.step import Step
 from weldfem.materials.metal import Metal, metals_of
 from weldfem.mesh.requirements import can_mesh, require_mesher, require_solver
 from weldfem.records import Indices, Notes, Solution
@@ -32,21 +23,6 @@ if TYPE_CHECKING:
     from weldfem.body.body import Body
     from weldfem.fem.domain import Domain
     from weldfem.mesh.mesh import Mesh
-
-# Each has check(assessment, case, solution, metals), called before solving, and run(…, notes).
-ASSESSMENTS: dict[str, Any] = {
-    "asme_fatigue": asme_fatigue,
-    "primary_stress": primary_stress,
-    "mismatch": mismatch,
-    "failure_assessment": failure_assessment,
-    "structural_stress": structural_stress,
-    "hot_spot_stress": hot_spot_stress,
-    "notch_stress": notch_stress,
-    "joint_life": joint_life,
-    "metallurgy": metallurgy,
-    "local_fatigue": local_fatigue,
-}
-_REFERENCES = ("step", "start_from", "cut", "cuts")
 
 
 class Checks:
@@ -110,10 +86,10 @@ class Checks:
 
     def _check_assessments(self) -> None:
         case = self._sound()
-        for assessment in (one for one in case.assessments if not _needs_lines(one)):
+        for assessment in case.assessments:
             before = len(self.mistakes)
             with self.mistakes.noting():
-                ASSESSMENTS[assessment.kind].check(assessment, case, Solution(), self.metals)
+                assessment.check(Context(case, self.metals))
             if len(self.mistakes) > before:
                 self.draft.flawed.add(f"assessments.{assessment.name}")
 
@@ -134,10 +110,10 @@ class Checks:
                 steps.append(step)
 
         def can_be_judged(one: Assessment) -> bool:
-            named = set(_references(one))
+            named = {name for request in one.needs() for name in (request.step, *request.cuts)}
             if f"assessments.{one.name}" in draft.flawed or named & lost or (named and is_blind):
                 return False
-            return bool(getattr(one, "stresses", None)) or not draft.has_flaw("materials", "geometry")
+            return not (one.reads_the_model and draft.has_flaw("materials", "geometry"))
 
         update: dict[str, Any] = {"steps": tuple(steps), "assessments": tuple(filter(can_be_judged, case.assessments))}
         for section in ("probes", "cuts", "cracks"):
@@ -158,7 +134,7 @@ class Checks:
                     self.on_body(body)
             except InputError as error:
                 self.mistakes.add(str(error))
-        judged = [one.name for one in case.assessments if is_built or not _needs_body(one)]
+        judged = [one.name for one in case.assessments if is_built or not one.checks_on_mesh]
         waiting = [f"assessment '{one.name}'" for one in whole.assessments if one.name not in judged]
         judged = [step.name for step in case.steps if is_built or not _has_own_checks(step)]
         waiting += [f"step '{step.name}'" for step in whole.steps if step.name not in judged]
@@ -179,27 +155,15 @@ class Checks:
         from weldfem.body.sequence import check_step
 
         case, mistakes = body.case, Mistakes()
-        solution = Solution(lines={name: cut.line for name, cut in body.cuts.items()})
-        for one in filter(_needs_body, case.assessments):
-            kind = ASSESSMENTS[one.kind]
+        lines = {name: cut.line for name, cut in body.cuts.items()}
+        for one in (one for one in case.assessments if one.checks_on_mesh):
+            surfaces = {request.step: stand_in(body) for request in one.needs() if isinstance(request, SurfaceStress)}
             with mistakes.noting():
-                if isinstance(one, HotSpotStress | NotchStress):  # what they ask of the mesh shows on any stress
-                    solution.steps = {one.step: stand_in(body)}
-                    parallel.on_root(partial(kind.run, one, case, solution, self.metals, Notes()))
-                else:
-                    parallel.on_root(partial(kind.check, one, case, solution, self.metals))
+                parallel.on_root(partial(one.check_on_mesh, Context(case, self.metals, Solution({}, lines, surfaces))))
         for step in case.steps:
             with mistakes.noting():
                 check_step(step, body)
         mistakes.refuse()
-
-
-def _needs_lines(assessment: Assessment) -> bool:
-    return isinstance(assessment, PrimaryStress) or (isinstance(assessment, AsmeFatigue) and not assessment.stresses)
-
-
-def _needs_body(assessment: Assessment) -> bool:
-    return _needs_lines(assessment) or isinstance(assessment, HotSpotStress | NotchStress)
 
 
 def _has_own_checks(step: Step) -> bool:
@@ -210,15 +174,6 @@ def _has_own_checks(step: Step) -> bool:
 
 def _asks_the_body(case: Case) -> bool:
     """Whether loading the solver could add to a refusal."""
-    has_sections = any(_needs_body(one) or one.kind == "structural_stress" for one in case.assessments)
+    has_sections = any(request.cuts for one in case.assessments for request in one.needs())
     has_hoop = any(cut.hoop for cut in case.cuts.values())
     return has_sections or has_hoop or bool(case.cracks) or any(map(_has_own_checks, case.steps))
-
-
-def _references(part: BaseModel) -> Iterator[str]:
-    """The steps and cuts that it names."""
-    for key, value in part:
-        if isinstance(value, BaseModel):
-            yield from _references(value)
-        elif key in _REFERENCES and value:
-            yield from [value] if isinstance(value, str) else value

@@ -12,10 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import BaseModel
 
-from weldfem.assess.asme.local_fatigue_keys import LocalFatigue
-from weldfem.assess.asme.primary_stress_keys import PrimaryStress
-from weldfem.assess.joints.structural_stress_keys import StructuralStress
 from weldfem.case.case import Case
+from weldfem.kinds.requests import NodalSections, PointHistories, PrimaryResponse
 from weldfem.materials.metal import Metal
 from weldfem.records import Array, Indices, Line
 from weldfem.steps.keys import StressStep, WeldStep
@@ -183,11 +181,10 @@ def of_needs(case: Case, number: int, lines: dict[str, Line]) -> Description:
     """What the rest of the case asks the step to find while it runs."""
     step = case.steps[number - 1]
     needs = Description() if step.kind in RESAMPLED else of_sampling(case, lines)
-    asking = [one for one in case.assessments if getattr(one, "step", None) == step.name]
-    needs.add("watched", sorted({name for one in asking if isinstance(one, LocalFatigue) for name in one.on}))
-    sections = {name for one in asking if isinstance(one, StructuralStress) for name in one.cuts}
+    needs.add("watched", sorted({name for _, one in case.requests(step.name, PointHistories) for name in one.on}))
+    sections = {name for _, one in case.requests(step.name, NodalSections) for name in one.cuts}
     needs.add("sections", {name: case.cuts.get(name) for name in sorted(sections)})
-    if isinstance(step, StressStep) and any(isinstance(one, PrimaryStress) for one in asking):
+    if isinstance(step, StressStep) and case.requests(step.name, PrimaryResponse):
         _add_cuts(needs, "cuts with primary stress", lines)
     if isinstance(step, StressStep) and case.cracks:
         # The rings round a tip keep clear of the loads of every stress step.

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, validate_call
 
-from weldfem.assess.asme.fatigue_keys import CODE_CURVES
+from weldfem.assess.asme.usage.curves import CODE_CURVES
 from weldfem.case.case import FORMAT, Case
 from weldfem.errors import InputError
 from weldfem.gui import review

@@ -12,7 +12,10 @@ from typing import Annotated, Any, Literal, TypeAliasType, Union, get_args, get_
 from pydantic import BaseModel, BeforeValidator
 from pydantic.fields import FieldInfo
 
+from weldfem.case.geometry import MeshFile
 from weldfem.case.units import Measure
+from weldfem.kinds.registry import Registry
+from weldfem.kinds.shape import SHAPES
 
 type Node = dict[str, Any]
 
@@ -30,6 +33,9 @@ def describe(annotation: Any, metadata: Sequence[Any] = ()) -> Node:
         return describe(origin.__value__[arguments], metadata)
     if origin is Annotated:
         return describe(arguments[0], [*arguments[1:], *metadata])
+    if registry := next((entry for entry in metadata if isinstance(entry, Registry)), None):
+        kinds: list[type[BaseModel]] = [*([MeshFile] if registry is SHAPES else []), *registry.classes().values()]
+        return _union([_object(kind) for kind in kinds], ())
     if origin in (Union, UnionType):
         options = [describe(option, metadata) for option in arguments if option is not NoneType]
         return options[0] if len(options) == 1 else _union(options, metadata)

@@ -12,6 +12,7 @@ from typing import Any
 from weldfem import parallel
 from weldfem.case.case import Case
 from weldfem.errors import InputError, SolveError
+from weldfem.kinds.outcome import Outcome
 from weldfem.output import spreadsheets, vtu
 from weldfem.records import Solution
 
@@ -41,7 +42,14 @@ def staging(out: Path) -> Iterator[Path]:
         yield Path(scratch)
 
 
-def write(out: Path, case: Case, solution: Solution, results: dict[str, Any], checkpoints: list[Path]) -> None:
+def write(
+    out: Path,
+    case: Case,
+    solution: Solution,
+    results: dict[str, Any],
+    outcomes: dict[str, Outcome],
+    checkpoints: list[Path],
+) -> None:
     """Adds the list of `files` to `results`. The `checkpoints` are in place already."""
     from weldfem.output.report import render  # late: Matplotlib is slow to load
 
@@ -58,14 +66,14 @@ def write(out: Path, case: Case, solution: Solution, results: dict[str, Any], ch
                 (staged / folder).mkdir(exist_ok=True)
                 return staged / files[-1]
 
-            for name, header, rows in spreadsheets.tables(case, solution, results):
+            for name, header, rows in spreadsheets.tables(case, solution, outcomes):
                 spreadsheets.write_csv(new_file("tables", name, ".csv"), header, rows)
             for name, record in solution.steps.items():
                 if record.fields:
                     vtu.write(new_file("fields", name, ".vtu"), record.fields, record.whole)
             files += ["report.html", "results.json"]
             results["files"] = [*files, *(f"{CHECKPOINTS}/{path.name}" for path in checkpoints)]
-            (staged / "report.html").write_text(render(case, solution, results), encoding="utf-8")
+            (staged / "report.html").write_text(render(case, solution, results, outcomes), encoding="utf-8")
             (staged / "results.json").write_text(json.dumps(results, indent=1, allow_nan=False), encoding="utf-8")
 
             _move_in(staged, out, files)

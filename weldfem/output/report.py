@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from weldfem.case.case import Case
+from weldfem.kinds.outcome import Outcome, Pictures, Table
+from weldfem.output.spreadsheets import as_table
 from weldfem.records import Field, Solution, StepRecord
 from weldfem.steps.keys import leading_to
 
@@ -18,17 +19,17 @@ _STEPS_DRAWN = 4
 _ALWAYS_DRAWN = ("weld", "heat_treatment", "brittle_zone", "load_cycles")
 
 
-def render(case: Case, solution: Solution, results: dict[str, Any]) -> str:
+def render(case: Case, solution: Solution, results: dict[str, Any], outcomes: dict[str, Outcome]) -> str:
     pages = Environment(
-        loader=PackageLoader("weldfem.output"),
+        loader=ChoiceLoader([PackageLoader("weldfem.output"), PackageLoader("weldfem", "")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"number": number, "fixed": _fixed, "inline": _inline}
+    pages.filters |= {"number": number, "fixed": _fixed, "inline": _inline, "flat": _flat}
     return pages.get_template("report.html").render(
-        r=results, case=results["input"]["case"], **_pictures(case, solution, results)
+        r=results, case=results["input"]["case"], outcomes=outcomes, **_pictures(case, solution, results, outcomes)
     )
 
 
@@ -61,19 +62,31 @@ def _nested(value: Any) -> str:
     return f"{{ {_inline(value)} }}" if isinstance(value, dict) else _inline(value)
 
 
-def _pictures(case: Case, solution: Solution, results: dict[str, Any]) -> dict[str, Any]:
-    # An assessment's pictures come from the module of its kind, if it has one.
-    modules = {name: f"weldfem.output.{found['kind']}_pictures" for name, found in results["assessments"].items()}
-    modules = {name: module for name, module in modules.items() if find_spec(module)}
+def _flat(table: Table) -> tuple[str, list[str], list[list[Any]]]:
+    return table.caption, *as_table(table.rows)
+
+
+def _drawn(outcome: Outcome, found: dict[str, Any], solution: Solution) -> Iterator[tuple[str, str]]:
+    from weldfem.output.figures import embedded, panels
+
+    for plot in outcome.plots:
+        if isinstance(plot, Pictures):
+            yield from import_module(plot.module).pictures(found, solution)
+        else:
+            figure, (axes,) = panels(1, 1, 3.6)
+            plot.draw(axes)
+            yield embedded(figure), plot.caption
+
+
+def _pictures(case: Case, solution: Solution, results: dict[str, Any], outcomes: dict[str, Outcome]) -> dict[str, Any]:
     pictures: dict[str, Any] = {"mesh_picture": None, "pictures": {}, "assessment_pictures": {}}
-    if not solution.steps and not modules:
+    if not (solution.steps or any(outcome.plots for outcome in outcomes.values())):
         return pictures
     from weldfem.output import figures, maps  # late: Matplotlib is slow to load
 
     with figures.style():
-        for name, module in modules.items():
-            drawn = import_module(module).pictures(results["assessments"][name], solution)
-            pictures["assessment_pictures"][name] = list(drawn)
+        for name, outcome in outcomes.items():
+            pictures["assessment_pictures"][name] = list(_drawn(outcome, results["assessments"][name], solution))
         if not solution.steps:
             return pictures
         *_, last = solution.steps.values()

@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from weldfem.case.case import Case
+from weldfem.kinds.outcome import Outcome
 from weldfem.materials.metallurgy.phase_properties import MICROSTRUCTURE
 from weldfem.records import COMPONENTS, Solution, StepRecord
 
@@ -40,19 +41,12 @@ def _cell(value: Any) -> str:
     return f"{value:.8g}" if math.isfinite(value) else _cell(str(value))
 
 
-def tables(case: Case, solution: Solution, results: dict[str, Any]) -> Iterator[Sheet]:
+def tables(case: Case, solution: Solution, outcomes: dict[str, Outcome]) -> Iterator[Sheet]:
     for name, record in solution.steps.items():
         yield from _step_tables(name, record, case, solution)
-    for name, assessment in results["assessments"].items():
-        if assessment["kind"] == "asme_fatigue":
-            yield from _fatigue_tables(name, assessment["locations"])
-        if assessment["kind"] == "primary_stress":
-            cuts = ({"cut": cut, **at, "checks": []} for cut, at in assessment["cuts"].items())
-            yield f"{name}_cuts", *as_table(cuts)
-        if assessment["kind"] == "local_fatigue":
-            yield from _local_tables(name, {route: assessment[route] for route in ("strain_range", "stress_range")})
-        if assessment["kind"] == "structural_stress":
-            yield from _structural_tables(name, assessment)
+    for name, outcome in outcomes.items():
+        for table in outcome.tables:
+            yield f"{name}_{table.name}", *as_table(table.rows)
 
 
 def _step_tables(name: str, record: StepRecord, case: Case, solution: Solution) -> Iterator[Sheet]:
@@ -95,45 +89,9 @@ def _step_tables(name: str, record: StepRecord, case: Case, solution: Solution) 
             yield f"{name}_history_{cut}_{end}", header, rows
 
 
-def _fatigue_tables(name: str, locations: dict[str, Any]) -> Iterator[Sheet]:
-    def usage(place: str, location: dict[str, Any]) -> dict[str, Any]:
-        studies = location.get("residual_stress", {}).get("usage", {})
-        keys = ("material", "curve", "usage", "verdict", "water")
-        corrected = {"local_thermal": location.get("local_thermal", {}) | {"pairs": []}}
-        return {"place": place, **{key: location[key] for key in keys if key in location}, **studies, **corrected}
-
-    yield f"{name}_usage", *as_table(usage(*item) for item in locations.items())
-    for key in ("pairs", "checks"):
-        yield (
-            f"{name}_{key}",
-            *as_table({"place": place, **row} for place, location in locations.items() for row in location[key]),
-        )
-
-
-def _structural_tables(name: str, assessment: dict[str, Any]) -> Iterator[Sheet]:
-    sites, curves = [], {"rainflow": assessment["rainflow"]} if "rainflow" in assessment else {}
-    for cut in assessment["ranking"]:
-        site = {"cut": cut, **assessment["cuts"][cut]}
-        for key in {"search", "weld_line"} & set(site):
-            site[key] = dict(site[key])
-            curves[f"{key}_{cut}"] = site[key].pop("curve")
-        sites.append(site)
-    yield f"{name}_sites", *as_table(sites)
-    for key, columns in curves.items():
-        yield f"{name}_{key}", list(columns), zip(*columns.values(), strict=True)
-
-
-def _local_tables(name: str, routes: dict[str, Any]) -> Iterator[Sheet]:
-    yield f"{name}_pairs", *as_table({"route": route, **pair} for route, at in routes.items() for pair in at["pairs"])
-    groups = (
-        {"route": route, "group": key, **row} for route, at in routes.items() for key, row in at["groups"].items()
-    )
-    yield f"{name}_groups", *as_table(groups)
-
-
-def as_table(records: Iterable[dict[str, Any]]) -> tuple[list[str], list[list[Any]]]:
+def as_table(records: Iterable[Mapping[str, Any]]) -> tuple[list[str], list[list[Any]]]:
     """Nested records as a table, whose headings are their paths in results.json."""
-    flat = [dict(_leaves(record, "")) for record in records]
+    flat = [dict(_leaves(dict(record), "")) for record in records]
     header = list(dict.fromkeys(key for record in flat for key in record))
     return header, [[record.get(key) for key in header] for record in flat]
 

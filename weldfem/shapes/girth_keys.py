@@ -10,9 +10,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from weldfem.case.base import Count
-from weldfem.case.geometry import Geometry
 from weldfem.case.units import Gap, Length, Measure, constant
 from weldfem.errors import InputError
+from weldfem.kinds.shape import Shape
 from weldfem.shapes.ring import Ring
 
 type Wall = tuple[tuple[float, ...], tuple[float, ...]]
@@ -33,7 +33,7 @@ def _rounded_up(length: float) -> str:
     return f"{math.floor(length * 10 + 1) / 10:g} mm"
 
 
-class _GirthWeld(Geometry):
+class _GirthWeld(Shape):
     """A V groove in the wall of a tube, filled with layers of equal area from the bore outwards."""
 
     bore_radius: Length

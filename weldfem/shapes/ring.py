@@ -9,10 +9,10 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from weldfem.case.base import Count
-from weldfem.case.geometry import Geometry
 from weldfem.case.loads import Support
 from weldfem.case.units import Measure, constant
 from weldfem.errors import InputError
+from weldfem.kinds.shape import Shape
 
 _USUAL_CELL = 7.5  # degrees
 # Degrees, by order. A polygon loses angle² / 6 of the volume, and stress that is recovered as straight along a
@@ -27,7 +27,7 @@ _MIRRORED = {
 }
 
 
-class Ring(Geometry):
+class Ring(Shape):
     """The keys that an axisymmetric shape takes as a solid."""
 
     sector: Annotated[float, constant(Measure("degree", 1, 360))] | None = None  # the whole ring

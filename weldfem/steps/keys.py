@@ -5,21 +5,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from weldfem.case.base import Count, Name, Names, Stated, Switch, repeated
+from weldfem.case.base import Count, Names, Stated, Switch, repeated
 from weldfem.case.loads import Convection, FixedTemperature, Load, Radiation
 from weldfem.case.units import Duration, Length, Measure, Temperature, constant, is_sequence
+from weldfem.kinds.step import Step
 from weldfem.steps.weld.goldak import Current, Efficiency, Goldak, Speed, Voltage
 
 
-class BaseStep(Stated):
-    """A step starts from the state that the one before it left, or that the step `start_from` left."""
-
-    name: Name
-    kind: str
-    start_from: Name | None = None
-
-
-def leading_to(step: BaseStep, steps: Sequence[BaseStep]) -> Iterator[BaseStep]:
+def leading_to(step: Step, steps: Sequence[Step]) -> Iterator[Step]:
     """Those of `steps` whose effects this one starts from, latest first."""
     names = [one.name for one in steps]
     while (index := names.index(step.start_from) if step.start_from else names.index(step.name) - 1) >= 0:
@@ -27,7 +20,7 @@ def leading_to(step: BaseStep, steps: Sequence[BaseStep]) -> Iterator[BaseStep]:
         yield step
 
 
-class LoadedStep(BaseStep):
+class LoadedStep(Step):
     """A step that lists all its loads: one that it omits is gone by its end."""
 
     loads: tuple[Load, ...] = ()

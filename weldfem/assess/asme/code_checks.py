@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from weldfem.assess.asme.fatigue_keys import CODE_CURVES
 from weldfem.assess.asme.usage.code_data import ROOM_TEMPERATURE, at_worst, highest_temperature
+from weldfem.assess.asme.usage.curves import CODE_CURVES
 from weldfem.assess.asme.usage.pairing import Pairs, States
 from weldfem.assess.verdict import Check, limited
 from weldfem.records import Array

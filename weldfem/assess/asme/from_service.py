@@ -1,12 +1,14 @@
 """The places at the ends of cuts, from a transients step."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weldfem.assess.asme import piping
-from weldfem.assess.asme.fatigue_keys import AsmeFatigue
 from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.asme.usage.places import ENDS, Event, Place, Surface
 from weldfem.case.case import Case
@@ -15,6 +17,9 @@ from weldfem.materials.metal import Metal
 from weldfem.records import Line, Solution
 from weldfem.steps.transients.keys import TransientsStep
 from weldfem.tensors import largest_principal, rotated
+
+if TYPE_CHECKING:
+    from weldfem.assess.asme.fatigue import AsmeFatigue
 
 
 def service_step(assessment: AsmeFatigue, case: Case) -> TransientsStep:
@@ -63,11 +68,6 @@ def _place(
     unit = at_place(rotated(service.per_pressure[cut], line.frame))
     events = []
     for record in service.events:
-        if np.isnan(record.stress[cut]).any():
-            raise InputError(
-                f"assessment '{assessment.name}': cut {cut} crosses a bead that is laid after step '{step.name}'. "
-                "Swap the steps."
-            )
         surface, pressure = at_place(rotated(record.stress[cut], line.frame)), record.pressure[:, None]
         categories = {
             "total": surface.total,

@@ -1,12 +1,13 @@
 """The places in a table of stresses from another program."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from weldfem.assess.asme.fatigue_keys import AsmeFatigue
 from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.asme.usage.places import ENDS, Event, Place, Surface
 from weldfem.case.tables.columns import Table, read_table
@@ -14,6 +15,10 @@ from weldfem.case.units import CYCLES, STRESS, TEMPERATURE, Measure
 from weldfem.errors import InputError
 from weldfem.records import COMPONENTS, Notes
 from weldfem.tensors import rotated
+
+if TYPE_CHECKING:
+    from weldfem.assess.asme.fatigue import AsmeFatigue
+
 
 COLUMNS = {
     "event": None,

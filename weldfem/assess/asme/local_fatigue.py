@@ -2,48 +2,146 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
-from weldfem.assess.asme import coverage, piping, point_checks, sustained_loads
-from weldfem.assess.asme.fatigue_keys import AsmeFatigue
-from weldfem.assess.asme.local_fatigue_keys import LocalFatigue
-from weldfem.assess.asme.place_usage import listed_pairs
+from weldfem.assess.asme import coverage, piping, point_checks, slips, sustained_loads
+from weldfem.assess.asme.place_usage import listed_pairs, usage_figures
 from weldfem.assess.asme.point_checks import named
 from weldfem.assess.asme.point_search import Search
 from weldfem.assess.asme.usage import fen
 from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.asme.usage.extremes import widest_pair
+from weldfem.assess.asme.usage.fen import Water
 from weldfem.assess.asme.usage.pairing import Pairs, States
 from weldfem.assess.asme.usage.residual import modified_goodman
 from weldfem.assess.verdict import limited, reasons_of, worst
-from weldfem.case.case import Case
-from weldfem.errors import InputError, suggest
+from weldfem.case.base import Name, Names, repeated
+from weldfem.case.slips import Slip
+from weldfem.errors import InputError
+from weldfem.kinds.assessment import Assessment, Context
+from weldfem.kinds.outcome import Governing, Outcome, Pictures, Table
+from weldfem.kinds.requests import PointHistories, Request
 from weldfem.materials.metal import Metal
-from weldfem.records import Array, Field, Notes, Solution, Watched
+from weldfem.records import Array, Field, Notes, Watched
 from weldfem.steps.transients.keys import TransientsStep
 from weldfem.tensors import largest_principal
 
+if TYPE_CHECKING:
+    from weldfem.check.plausibility.review import Review
 
-def check(assessment: LocalFatigue, case: Case, solution: Solution, metals: dict[str, Metal]) -> None:
-    """The step, which knows the mesh, checks the materials that `on` reaches."""
-    steps = [step.name for step in case.steps if isinstance(step, TransientsStep)]
-    if assessment.step not in steps:
-        raise InputError(
-            f"assessment '{assessment.name}': '{assessment.step}' is no transients step. "
-            f"{suggest(assessment.step, steps)}"
+
+class LocalFatigue(Assessment):
+    """Usage from strain ranges (ASME VIII-2, 5.5.4) at every node `on` some regions or boundaries.
+
+    `step` is a transients step. `on` may also name "brittle_zone". With `water`, wetted points take Fen.
+    """
+
+    kind: Literal["local_fatigue"] = "local_fatigue"
+    step: Name
+    on: Names
+    water: Water | None = None
+
+    @model_validator(mode="after")
+    def _names_each_once(self) -> Self:
+        if name := repeated(self.on):
+            raise ValueError(f"on: '{name}' is listed twice")
+        return self
+
+    def needs(self) -> list[Request]:
+        return [PointHistories(self.step, on=self.on, in_water=self.water is not None)]
+
+    def check(self, context: Context) -> None:
+        """The step, which knows the mesh, checks the materials that `on` reaches."""
+        metals = context.metals
+        named = [metal for metal in metals.values() if len(metals) == 1 or set(metal.stated.regions) & set(self.on)]
+        for metal in named:
+            _code_data(self, metal)
+        if not any(metal.has("family") for metal in metals.values()):
+            _code_data(self, next(iter(metals.values())))
+
+    def assess(self, context: Context) -> Outcome:
+        case, solution, metals, notes = context.case, context.solution, context.metals, context.notes
+        record = solution.steps[self.step]
+        assert record.fields is not None and record.service is not None and record.service.watched is not None
+        watched, where = record.service.watched, record.fields.points[record.service.watched.point]
+        searches = list(_searches(self, watched, metals))
+        search = max(searches, key=lambda search: search.count(search.worst()).usage())
+        at = search.worst()
+        count, point = search.count(at), search.points[at]
+        summary = f"usage {count.usage():.3g} by strain range at {named(where[point])} in {search.material}"
+
+        checks = [limited("usage by strain range (VIII-2 5.5.4)", count.usage(), 1)]
+        water = _in_water(searches, where) if self.water else None
+        if water:
+            notes.assume(fen.ASSUMPTION)
+            hottest = max(one.hottest[one.wetted].max(initial=-np.inf) for one in searches)
+            checks += fen.water_checks(water["usage"], hottest)
+            summary += f", and {water['usage']:.3g} in water at {named(water['point'])}"
+        if is_plastic := watched.events[0].plastic_strain is not None:
+            checks.append(point_checks.stable_cycle(record.results["cycling"]["response"]))
+        else:
+            checks += [point_checks.elastic_range(one, where) for one in searches]
+            checks += [point_checks.local_thermal_bound(one, where) for one in searches]
+        checks += [made for one in searches for made in point_checks.ranges_of_validity(one)]
+        checks = point_checks.worst_of_each_rule(checks)
+        step = next(one for one in case.steps if isinstance(one, TransientsStep) and one.name == self.step)
+        checks += sustained_loads.screen(self, step, (), context)
+        checks += piping.end_load_arrives(step.name, solution)
+        checks += coverage.of_range(count.pairs.range.max(initial=0), search.data)
+        _state_assumptions(self, search.data, notes)
+
+        by_stress, residual = (
+            States(search.place(at, with_plastic_strain=False)),
+            watched.residual[0][point].astype(float),
         )
-    named = [metal for metal in metals.values() if len(metals) == 1 or set(metal.stated.regions) & set(assessment.on)]
-    for metal in named:
-        _code_data(assessment, metal)
-    if not any(metal.has("family") for metal in metals.values()):
-        _code_data(assessment, next(iter(metals.values())))
+        groups = [event.transient.group or event.transient.name for event in watched.events]
+        data = {
+            "usage": count.usage(),
+            "point": where[point].tolist(),
+            "material": search.material,
+            "curve": search.data.curve.name,
+            "checks": [made.as_result() for made in checks],
+            "strain_range": _route(count.states, count.pairs, groups, residual),
+            "stress_range": _route(by_stress, by_stress.pairs(None), groups, residual),
+            "residual_stress": [_dominant(stress[point]) for stress in watched.residual],
+            **({"water": water} if water else {}),
+            "search": {
+                "step": self.step,
+                "on": list(self.on),
+                "points": sum(len(one.points) for one in searches),
+                "counted_in_full": sum(len(one.counted) for one in searches),
+                "field": _add_map(self, record.fields, watched, searches),
+            },
+        }
+        return Outcome(
+            verdict=worst(made.verdict for made in checks),
+            summary=summary,
+            reasons=reasons_of({"": checks}),
+            not_judged=[
+                f"places outside {', '.join(self.on)}",
+                "notches that the mesh does not hold",
+                *([] if is_plastic else ["ratcheting, as the step is elastic"]),
+                *coverage.of_service(step, case, self.water),
+            ],
+            data=data,
+            headline=usage_figures(data),
+            governing=Governing(search.material, where[point].tolist()),
+            tables=_tables(data),
+            plots=[Pictures("weldfem.assess.asme.pictures")],
+            template="assess/asme/templates/local_fatigue.html",
+        )
+
+    def slips(self, review: "Review", path: str) -> Iterator[Slip]:
+        if self.water:
+            yield from slips.in_water(review, self.name, self.water, None, path)
 
 
 def _code_data(assessment: LocalFatigue, metal: Metal) -> CodeData:
     metal.require(["family"], f"the fatigue curve of assessment '{assessment.name}'")
-    return CodeData.gather(AsmeFatigue.model_construct(name=assessment.name), metal)
+    return CodeData.gather(assessment, metal)
 
 
 def _searches(assessment: LocalFatigue, watched: Watched, metals: dict[str, Metal]) -> Iterator[Search]:
@@ -61,69 +159,6 @@ def _searches(assessment: LocalFatigue, watched: Watched, metals: dict[str, Meta
             if assessment.water and watched.wetted[points].any():
                 law = fen.Fen.of(data.family, assessment.water, f"{key}, in {metal.name}")
             yield Search(watched, points, metal.name, data, law)
-
-
-def run(
-    assessment: LocalFatigue, case: Case, solution: Solution, metals: dict[str, Metal], notes: Notes
-) -> dict[str, Any]:
-    record = solution.steps[assessment.step]
-    assert record.fields is not None and record.service is not None and record.service.watched is not None
-    watched, where = record.service.watched, record.fields.points[record.service.watched.point]
-    searches = list(_searches(assessment, watched, metals))
-    search = max(searches, key=lambda search: search.count(search.worst()).usage())
-    at = search.worst()
-    count, point = search.count(at), search.points[at]
-    summary = f"usage {count.usage():.3g} by strain range at {named(where[point])} in {search.material}"
-
-    checks = [limited("usage by strain range (VIII-2 5.5.4)", count.usage(), 1)]
-    water = _in_water(searches, where) if assessment.water else None
-    if water:
-        notes.assume(fen.ASSUMPTION)
-        hottest = max(one.hottest[one.wetted].max(initial=-np.inf) for one in searches)
-        checks += fen.water_checks(water["usage"], hottest)
-        summary += f", and {water['usage']:.3g} in water at {named(water['point'])}"
-    if is_plastic := watched.events[0].plastic_strain is not None:
-        checks.append(point_checks.stable_cycle(record.results["cycling"]["response"]))
-    else:
-        checks += [point_checks.elastic_range(one, where) for one in searches]
-        checks += [point_checks.local_thermal_bound(one, where) for one in searches]
-    checks += [made for one in searches for made in point_checks.ranges_of_validity(one)]
-    checks = point_checks.worst_of_each_rule(checks)
-    step = next(one for one in case.steps if isinstance(one, TransientsStep) and one.name == assessment.step)
-    checks += sustained_loads.screen(assessment, step, (), case, solution, metals)
-    checks += piping.end_load_arrives(step.name, solution)
-    checks += coverage.of_range(count.pairs.range.max(initial=0), search.data)
-    _state_assumptions(assessment, search.data, notes)
-
-    by_stress, residual = States(search.place(at, with_plastic_strain=False)), watched.residual[0][point].astype(float)
-    groups = [event.transient.group or event.transient.name for event in watched.events]
-    return {
-        "verdict": worst([made.verdict for made in checks]),
-        "summary": summary,
-        "reasons": reasons_of({"": checks}),
-        "not_judged": [
-            f"places outside {', '.join(assessment.on)}",
-            "notches that the mesh does not hold",
-            *([] if is_plastic else ["ratcheting, as the step is elastic"]),
-            *coverage.of_service(step, case, assessment.water),
-        ],
-        "usage": count.usage(),
-        "point": where[point].tolist(),
-        "material": search.material,
-        "curve": search.data.curve.name,
-        "checks": [made.as_result() for made in checks],
-        "strain_range": _route(count.states, count.pairs, groups, residual),
-        "stress_range": _route(by_stress, by_stress.pairs(None), groups, residual),
-        "residual_stress": [_dominant(stress[point]) for stress in watched.residual],
-        **({"water": water} if water else {}),
-        "search": {
-            "step": assessment.step,
-            "on": list(assessment.on),
-            "points": sum(len(one.points) for one in searches),
-            "counted_in_full": sum(len(one.counted) for one in searches),
-            "field": _add_map(assessment, record.fields, watched, searches),
-        },
-    }
 
 
 def _dominant(stress: Array) -> float:
@@ -196,3 +231,12 @@ def _by_group(states: States, pairs: Pairs, groups: list[str]) -> dict[str, dict
             "alternating_stress_alone": float(states.ranges_among(total, ends).max() / 2 * ratio),
         }
     return subtotals
+
+
+def _tables(data: dict[str, Any]) -> list[Table]:
+    routes = {route: data[route] for route in ("strain_range", "stress_range")}
+    pairs = [{"route": route, **pair} for route, at in routes.items() for pair in at["pairs"]]
+    groups = [
+        {"route": route, "group": key, **row} for route, at in routes.items() for key, row in at["groups"].items()
+    ]
+    return [Table("pairs", pairs), Table("groups", groups)]

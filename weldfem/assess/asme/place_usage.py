@@ -1,22 +1,27 @@
 """The usage at one place, in air and in water, with the checks that it rests on."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from weldfem import parallel
 from weldfem.assess.asme.code_checks import make_checks
-from weldfem.assess.asme.fatigue_keys import AsmeFatigue
 from weldfem.assess.asme.usage import fen, local_thermal
 from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.asme.usage.pairing import Pairs, States, under_worst_piping
 from weldfem.assess.asme.usage.places import Place
 from weldfem.assess.asme.usage.residual import study_residual_stress
 from weldfem.assess.verdict import Check, limited, worst
+from weldfem.kinds.outcome import Figure
 from weldfem.records import COMPONENTS, Array
 from weldfem.tensors import rotated
+
+if TYPE_CHECKING:
+    from weldfem.assess.asme.fatigue import AsmeFatigue
 
 
 def fen_at(place: str, data: CodeData, assessment: AsmeFatigue) -> fen.Fen | None:
@@ -75,6 +80,14 @@ def _assess(assessment: AsmeFatigue, place: Place) -> tuple[dict[str, Any], list
         "checks": [made.as_result() for made in checks],
     }
     return about | location, checks
+
+
+def usage_figures(data: dict[str, Any]) -> list[Figure]:
+    """The usages that count in a verdict, of which the one in water is the highest."""
+    figures = [Figure("usage in water", "", data["water"]["usage"])] if "water" in data else []
+    if (corrected := data.get("local_thermal", data)["usage"]) > data["usage"]:
+        figures.append(Figure("usage with local thermal stress corrected", "", corrected))
+    return [*figures, Figure("usage", "", data["usage"])]
 
 
 def listed_pairs(states: States, pairs: Pairs, factors: Array | None = None) -> list[dict[str, Any]]:

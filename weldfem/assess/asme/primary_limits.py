@@ -14,18 +14,26 @@ only if Sy / Su is at most 0.7.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from weldfem.assess.asme.primary_sections import LoadState, Section
-from weldfem.assess.asme.primary_stress_keys import CutClass, Level, Rules
 from weldfem.assess.asme.usage.code_data import ROOM_TEMPERATURE
 from weldfem.case.base import Stated
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array
 from weldfem.tensors import intensity, von_mises
+
+type Rules = Literal["III", "VIII-2"]
+
+
+type Level = Literal["design", "B", "C", "D", "test"]
+
+
+type CutClass = Literal["general", "local", "discontinuity"]
+
 
 FERRITIC = ("carbon", "low_alloy", "martensitic")
 _SM, _SY, _SU = KEYS = ("design_stress_intensity", "specified_yield_strength", "tensile_strength")

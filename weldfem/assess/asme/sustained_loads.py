@@ -6,16 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from weldfem.assess.asme import primary_stress
-from weldfem.assess.asme.primary_limits import NEEDED, Strengths, findings
+from weldfem.assess.asme.primary_limits import NEEDED, CutClass, Level, Strengths, findings
 from weldfem.assess.asme.primary_sections import PIPE_END, of_service
-from weldfem.assess.asme.primary_stress_keys import CutClass, Level
 from weldfem.assess.asme.usage.code_data import at_worst
 from weldfem.assess.asme.usage.places import Place
 from weldfem.assess.verdict import Check, limited
-from weldfem.case.base import Stated
-from weldfem.case.case import Case
-from weldfem.materials.metal import Metal
-from weldfem.records import PipeEnd, Solution
+from weldfem.kinds.assessment import Assessment, Context
+from weldfem.records import PipeEnd
 from weldfem.steps.transients.keys import PipingLoad, TransientsStep
 from weldfem.tensors import intensity
 
@@ -30,20 +27,14 @@ LEAST_SWING = 30  # K
 _HEAVIEST_WEIGHT = 40  # MPa of nominal stress. Pipe supports are spaced for about half of it
 
 
-def screen(
-    assessment: Stated,
-    step: TransientsStep,
-    cuts: Sequence[str],
-    case: Case,
-    solution: Solution,
-    metals: dict[str, Metal],
-) -> Iterator[Check]:
+def screen(assessment: Assessment, step: TransientsStep, cuts: Sequence[str], context: Context) -> Iterator[Check]:
     """The limits that the pressure and the sustained piping loads break, on any cut or in the pipe at its end.
 
     These `cuts` and the pipe are general membrane sections, and events have the design limits, unless a
     `primary_stress` assessment of the step says otherwise.
     """
-    stated = primary_stress.of_step(case, step.name)
+    solution, metals = context.solution, context.metals
+    stated = primary_stress.of_step(context.case, step.name)
     levels: dict[str, Level] = dict.fromkeys(pressure_tests(step), "test")
     levels |= {event: one.level for one in stated for event in one.events}
     classes: dict[str, CutClass] = dict.fromkeys([*cuts, PIPE_END], "general")

@@ -1,10 +1,12 @@
 """The residual stress across the crack's plane, as stated or as a step left it along a cut."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weldfem.assess.fracture.failure_assessment_keys import FailureAssessment
 from weldfem.assess.fracture.plate import Plate
 from weldfem.case.case import Case
 from weldfem.errors import InputError, suggest
@@ -13,6 +15,10 @@ from weldfem.records import Solution
 from weldfem.shapes.cracked_plate.shape import CrackedPlate
 from weldfem.steps.keys import StressStep, WeldStep
 from weldfem.tensors import rotated
+
+if TYPE_CHECKING:
+    from weldfem.assess.fracture.failure_assessment import FailureAssessment
+
 
 _SAME_LENGTH = 0.02
 
@@ -86,8 +92,6 @@ def _check_step(key: str, name: str, case: Case) -> None:
 
 
 def _check_cut(key: str, name: str, plate: Plate, case: Case) -> None:
-    if name not in case.cuts:
-        raise InputError(f"{key}: cut: there is no '{name}'. {suggest(name, case.cuts)}")
     assert case.geometry is not None
     cut = case.cuts[name]
     if isinstance(case.geometry, CrackedPlate) or case.cracks:

@@ -1,15 +1,22 @@
 """The tensile properties that a failure assessment takes from its keys and from the materials."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from weldfem.assess.fracture.diagram import Tensile
-from weldfem.assess.fracture.failure_assessment_keys import FailureAssessment
 from weldfem.assess.fracture.plate import Plate, metal_of, temperature_of
 from weldfem.case.case import Case
 from weldfem.errors import InputError
 from weldfem.materials.laws.hardening import Hardening
 from weldfem.materials.metal import Metal
 from weldfem.records import Array
+
+if TYPE_CHECKING:
+    from weldfem.assess.fracture.failure_assessment import FailureAssessment
+
 
 _PROOF_STRAIN = 0.002
 

@@ -3,27 +3,104 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from weldfem.assess.joints import checks as joint_checks
 from weldfem.assess.joints.checks import Screen
 from weldfem.assess.joints.fat_curve import Spectrum, conclude
-from weldfem.assess.joints.iiw_keys import HotSpotStress
+from weldfem.assess.joints.headline import headline_of
+from weldfem.assess.joints.iiw_keys import Fat, FatAssessment
 from weldfem.assess.joints.master_life import Rules, cycles_of
 from weldfem.assess.joints.sites import Site, shape_sites, sites_of
 from weldfem.assess.joints.surface_stress import Surface, check_step_and_cuts, elastic_surface
 from weldfem.assess.joints.toe_geometry import in_space, unit, weld_direction
+from weldfem.assess.verdict import as_outcome
 from weldfem.case.case import Case
 from weldfem.case.cut import Cut
+from weldfem.case.units import Length, Measure, constant
 from weldfem.errors import InputError
-from weldfem.materials.metal import Metal
-from weldfem.records import Array, Notes, Solution
+from weldfem.kinds.assessment import Context
+from weldfem.kinds.outcome import Outcome, Pictures
+from weldfem.records import Array, Notes
 from weldfem.tensors import rotated
 
 _REFERENCE_THICKNESS = 25.0  # mm
 _OFF_SURFACE = 0.02  # how far a reading may lie from the surface, over its distance from the toe
+
+
+class HotSpotStress(FatAssessment):
+    """Surface stress extrapolated to the toe. Each cut runs from a toe square through the plate.
+
+    `plate_thickness` is the cut's length unless it is given. Over 25 mm, FAT falls with `thickness_exponent`.
+    """
+
+    kind: Literal["hot_spot_stress"] = "hot_spot_stress"
+    fat: Fat = 90.0
+    extrapolation: Literal["linear", "quadratic", "coarse", "edge", "edge_coarse"] = "linear"
+    plate_thickness: Length | None = None
+    thickness_exponent: Annotated[float, constant(Measure("", 0, 0.5))] = 0.3
+
+    def check(self, context: Context) -> None:
+        case = context.case
+        check_step_and_cuts(self, case)
+        key, geometry = f"assessment '{self.name}'", case.geometry
+        assert geometry is not None
+        if geometry.order == 1 and "coarse" in self.extrapolation:
+            raise InputError(
+                f"{key}: the coarse rules are for quadratic elements. Use order = 2, or another extrapolation."
+            )
+        if not _RULES[self.extrapolation].in_thicknesses and self.plate_thickness is None:
+            raise InputError(f"{key}: a cut from a plate's edge does not measure its thickness. Add plate_thickness.")
+        for name in self.cuts:
+            if geometry.dimension == 3 and not (case.cuts[name].weld_to or case.cuts[name].hoop):
+                raise InputError(f"{key}: which way does the weld run at cut '{name}'? Give the cut weld_to.")
+            if name in getattr(geometry, "cuts", {}) and name.endswith(("_root", "_throat")):
+                raise InputError(
+                    f"{key}: '{name}' starts at a root, which has no hot-spot stress. Use notch_stress there."
+                )
+
+    def assess(self, context: Context) -> Outcome:
+        case, solution, metals, notes = context.case, context.solution, context.metals, context.notes
+        surface, sites = elastic_surface(self, case, solution, notes), sites_of(self, case, solution, metals)
+        assert case.geometry is not None
+        roots = [site for site in sites if not site.is_listed and site.cut.search_to]
+        toes = [site for site in sites if site.is_listed or not site.cut.search_to]
+        found, reasons, screens = {}, joint_checks.misfits(case, sites, surface), list(_screens_of_roots(self, roots))
+        for site in toes:
+            plate = _plate_of_shape(site.cut, case)
+            if site.is_listed:
+                plate = self.plate_thickness or plate
+                found[site.name] = _listed(self, site, plate, surface, notes)
+                if not plate and solution.lines[site.name].stops_short:
+                    reasons.append(f"{site.name} stops within the plate. Run it through, or add plate_thickness")
+                if site.linearised and joint_checks.may_be_reversed(site, sites, surface):
+                    far = (self.km or 1) * abs(site.linearised.membrane[1] + site.linearised.bending[1, 1])
+                    life = Spectrum.of(self).life(float(far), found[site.name]["fat"])
+                    screens.append(
+                        Screen("for a crack from the cut's other end", site.label, life, "Add the reversed cut")
+                    )
+            elif plate and (estimate := _unlisted(self, site, plate, surface)):
+                found[site.name] = estimate
+        reasons += [f"the mesh and its supports allow no screen at {site.name}" for site in roots if not site.section]
+        if case.geometry.order == 1:
+            notes.warn(f"Assessment {self.name}: linear elements may read surface stress too low. Use order = 2.")
+        notes.assume("Hot-spot stress covers cracks from weld toes only. Roots need another self.")
+        reasons += joint_checks.overloads(self, case, roots)
+        result = conclude(self, case, toes, found, reasons, screens, notes)
+        if roots or not shape_sites(case):
+            result["not_judged"].insert(0, "roots, beyond a screen by the master curve" if roots else "roots")
+        if case.geometry.dimension == 3:
+            result["not_judged"].insert(0, "the toe away from the cuts' starts")
+        result["extrapolation"] = self.extrapolation
+        lives = {cut: site["life"] for cut, site in result["cuts"].items()}
+        return as_outcome(
+            result,
+            **headline_of(result, lives, result["life_unit"], self.kind),
+            plots=[Pictures("weldfem.assess.joints.hot_spot_stress_pictures")],
+            template="assess/joints/templates/hot_spot_stress.html",
+        )
 
 
 @dataclass(frozen=True)
@@ -41,57 +118,6 @@ _RULES = {
     "edge": _Rule((4, 8, 12), (3, -3, 1), 4, False),
     "edge_coarse": _Rule((5, 15), (1.5, -0.5), 10, False),
 }
-
-
-def check(assessment: HotSpotStress, case: Case, solution: Solution, metals: dict[str, Metal]) -> None:
-    check_step_and_cuts(assessment, case)
-    key, geometry = f"assessment '{assessment.name}'", case.geometry
-    assert geometry is not None
-    if geometry.order == 1 and "coarse" in assessment.extrapolation:
-        raise InputError(
-            f"{key}: the coarse rules are for quadratic elements. Use order = 2, or another extrapolation."
-        )
-    if not _RULES[assessment.extrapolation].in_thicknesses and assessment.plate_thickness is None:
-        raise InputError(f"{key}: a cut from a plate's edge does not measure its thickness. Add plate_thickness.")
-    for name in assessment.cuts:
-        if geometry.dimension == 3 and not (case.cuts[name].weld_to or case.cuts[name].hoop):
-            raise InputError(f"{key}: which way does the weld run at cut '{name}'? Give the cut weld_to.")
-        if name in getattr(geometry, "cuts", {}) and name.endswith(("_root", "_throat")):
-            raise InputError(f"{key}: '{name}' starts at a root, which has no hot-spot stress. Use notch_stress there.")
-
-
-def run(
-    assessment: HotSpotStress, case: Case, solution: Solution, metals: dict[str, Metal], notes: Notes
-) -> dict[str, Any]:
-    surface, sites = elastic_surface(assessment, case, solution, notes), sites_of(assessment, case, solution, metals)
-    assert case.geometry is not None
-    roots = [site for site in sites if not site.is_listed and site.cut.search_to]
-    toes = [site for site in sites if site.is_listed or not site.cut.search_to]
-    found, reasons, screens = {}, joint_checks.misfits(case, sites, surface), list(_screens_of_roots(assessment, roots))
-    for site in toes:
-        plate = _plate_of_shape(site.cut, case)
-        if site.is_listed:
-            plate = assessment.plate_thickness or plate
-            found[site.name] = _listed(assessment, site, plate, surface, notes)
-            if not plate and solution.lines[site.name].stops_short:
-                reasons.append(f"{site.name} stops within the plate. Run it through, or add plate_thickness")
-            if site.linearised and joint_checks.may_be_reversed(site, sites, surface):
-                far = (assessment.km or 1) * abs(site.linearised.membrane[1] + site.linearised.bending[1, 1])
-                life = Spectrum.of(assessment).life(float(far), found[site.name]["fat"])
-                screens.append(Screen("for a crack from the cut's other end", site.label, life, "Add the reversed cut"))
-        elif plate and (estimate := _unlisted(assessment, site, plate, surface)):
-            found[site.name] = estimate
-    reasons += [f"the mesh and its supports allow no screen at {site.name}" for site in roots if not site.section]
-    if case.geometry.order == 1:
-        notes.warn(f"Assessment {assessment.name}: linear elements may read surface stress too low. Use order = 2.")
-    notes.assume("Hot-spot stress covers cracks from weld toes only. Roots need another assessment.")
-    reasons += joint_checks.overloads(assessment, case, roots)
-    result = conclude(assessment, case, toes, found, reasons, screens, notes)
-    if roots or not shape_sites(case):
-        result["not_judged"].insert(0, "roots, beyond a screen by the master curve" if roots else "roots")
-    if case.geometry.dimension == 3:
-        result["not_judged"].insert(0, "the toe away from the cuts' starts")
-    return result | {"extrapolation": assessment.extrapolation}
 
 
 def _screens_of_roots(assessment: HotSpotStress, roots: list[Site]) -> Iterator[Screen]:

@@ -1,17 +1,19 @@
 """The IIW's hot-spot and effective notch stress assessments as the user states them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import model_validator
 
 from weldfem.assess.joints.load_history import LoadHistory
-from weldfem.case.base import Name, Names, Stated, Switch, repeated
-from weldfem.case.units import CYCLES, Length, Measure, constant
+from weldfem.case.base import Name, Names, Switch, repeated
+from weldfem.case.units import CYCLES, Measure, constant
+from weldfem.kinds.assessment import Assessment, Context
+from weldfem.kinds.requests import Request, SurfaceStress
 
 Fat = Annotated[float, constant(Measure("MPa", 10, 1000))]
 
 
-class FatAssessment(Stated):
+class FatAssessment(Assessment):
     """Life on a FAT curve, for a crack at the start of each of `cuts`.
 
     The loads of `step` are the range, or `history` lists factors on them. `cycles` is the life that is required, in
@@ -19,8 +21,6 @@ class FatAssessment(Stated):
     history that happens once. `km` multiplies the stress, for misalignment that is not in the mesh.
     """
 
-    name: Name
-    kind: str
     step: Name
     cuts: Names
     fat: Fat
@@ -40,22 +40,9 @@ class FatAssessment(Stated):
             raise ValueError("repeating is for a history. Remove it, or add one")
         return self
 
+    def needs(self) -> list[Request]:
+        return [SurfaceStress(self.step, self.cuts)]
 
-class HotSpotStress(FatAssessment):
-    """Surface stress extrapolated to the toe. Each cut runs from a toe square through the plate.
-
-    `plate_thickness` is the cut's length unless it is given. Over 25 mm, FAT falls with `thickness_exponent`.
-    """
-
-    kind: Literal["hot_spot_stress"] = "hot_spot_stress"
-    fat: Fat = 90.0
-    extrapolation: Literal["linear", "quadratic", "coarse", "edge", "edge_coarse"] = "linear"
-    plate_thickness: Length | None = None
-    thickness_exponent: Annotated[float, constant(Measure("", 0, 0.5))] = 0.3
-
-
-class NotchStress(FatAssessment):
-    """The largest principal stress on a toe or root that is rounded to 1 mm. Each cut starts on such a rounding."""
-
-    kind: Literal["notch_stress"] = "notch_stress"
-    fat: Fat = 225.0
+    def check_on_mesh(self, context: Context) -> None:
+        """What the method asks of the mesh shows under any stress."""
+        self.assess(context)

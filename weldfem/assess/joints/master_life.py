@@ -1,8 +1,11 @@
 """A section's life on the master curve, and the other readings of the ASME form that its data leave open."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -10,8 +13,11 @@ from weldfem.assess.joints import master_curve
 from weldfem.assess.joints.cycle_counting import Cycles, count_cycles
 from weldfem.assess.joints.master_curve import CYCLIC_CURVES, Steel
 from weldfem.assess.joints.sites import OnCuts, Site
-from weldfem.assess.joints.structural_stress_keys import StructuralStress
 from weldfem.records import Array
+
+if TYPE_CHECKING:
+    from weldfem.assess.joints.structural_stress import StructuralStress
+
 
 _CARBON_STEEL_MODULUS = 200e3  # MPa
 _AMBIENT_TO = 40  # °C
@@ -37,6 +43,9 @@ def cycles_of(assessment: OnCuts, repeating: bool = False) -> Cycles:
     return np.ones(1), np.array([(1 + ratio) / (1 - ratio) / 2]), np.ones(1)
 
 
+type CyclicCurve = Literal["carbon steel", "carbon steel, 50 mm", "1Cr-0.5Mo", "type 304", "type 304, annealed"]
+
+
 @dataclass(frozen=True)
 class Rules:
     """All that a life rests on, but the section. Without `steel` the form is Dong's."""
@@ -47,7 +56,7 @@ class Rules:
     environment_factor: float = 1.0
 
     @classmethod
-    def of(cls, assessment: StructuralStress, site: Site) -> "Rules":
+    def of(cls, assessment: StructuralStress, site: Site) -> Rules:
         if assessment.rules == "dong":
             return cls(cycles_of(assessment))
         metal, temperature = site.metal, site.temperature

@@ -1,11 +1,13 @@
 """The toes and roots that an assessment judges: those that it lists, and the others of a built-in joint."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weldfem.assess.joints.iiw_keys import FatAssessment
-from weldfem.assess.joints.structural_stress_keys import StructuralStress
 from weldfem.assess.joints.toe_geometry import in_space, weld_direction
 from weldfem.assess.linearisation import Linearised, linearise
 from weldfem.case.case import Case
@@ -14,6 +16,10 @@ from weldfem.materials.metal import Metal
 from weldfem.records import OF_SHAPE, Array, Field, SectionStress, Solution
 from weldfem.steps.keys import StressStep, leading_to
 from weldfem.tensors import rotated
+
+if TYPE_CHECKING:
+    from weldfem.assess.joints.structural_stress import StructuralStress
+
 
 type OnCuts = StructuralStress | FatAssessment
 
@@ -72,7 +78,7 @@ def sites_of(assessment: OnCuts, case: Case, solution: Solution, metals: dict[st
     has_range = isinstance(assessment, FatAssessment) or _is_range(step, case, field)
     for name in assessment.cuts:
         cut, line, profile = case.cuts[name], solution.lines[name], record.profiles[name]
-        section = record.sections[name] if isinstance(assessment, StructuralStress) else sections.get(cut)
+        section = sections.get(cut) if isinstance(assessment, FatAssessment) else record.sections[name]
         weld_line = section.start if section and section.position is not None else ()
         temperature = max(initial, profile["temperature"][0], *(temperature_near(field, at) for at in weld_line))
         frame = np.array([line.frame[0], np.cross(along := weld_direction(cut), line.frame[0]), along])

@@ -3,107 +3,169 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from weldfem.assess.joints import checks as joint_checks
 from weldfem.assess.joints import master_curve
 from weldfem.assess.joints.checks import COUNT_IT_SO, IF_REPEATED, ROOM_TEMPERATURE_TO, Screen
 from weldfem.assess.joints.fat_curve import screens_along_the_weld
+from weldfem.assess.joints.headline import headline_of
+from weldfem.assess.joints.load_history import LoadHistory, LoadRatio
 from weldfem.assess.joints.master_curve import BANDS
-from weldfem.assess.joints.master_life import Rules, cycles_of, other_readings
-from weldfem.assess.joints.sites import Site, shape_sites, sites_of
-from weldfem.assess.joints.structural_stress_keys import StructuralStress
+from weldfem.assess.joints.master_life import CyclicCurve, Rules, cycles_of, other_readings
+from weldfem.assess.joints.sites import Site, shape_sites, sites_of, step_of
 from weldfem.assess.joints.surface_stress import Surface
 from weldfem.assess.joints.toe_geometry import Surroundings, cosine_of_slant
-from weldfem.case.case import Case
-from weldfem.errors import InputError, suggest
-from weldfem.materials.metal import Metal
-from weldfem.records import Notes, SectionStress, Solution
-from weldfem.steps.keys import StressStep
+from weldfem.assess.verdict import as_outcome
+from weldfem.case.base import Name, Names, Switch, repeated
+from weldfem.case.units import CYCLES, Measure, constant
+from weldfem.errors import InputError
+from weldfem.kinds.assessment import Assessment, Context
+from weldfem.kinds.outcome import Outcome, Pictures, Table
+from weldfem.kinds.requests import NodalSections, Request
+from weldfem.records import Notes, SectionStress
 
 _UNLOADED = 1e-6  # MPa: less is rounding
 
 
-def check(assessment: StructuralStress, case: Case, solution: Solution, metals: dict[str, Metal]) -> None:
-    key, steps = f"assessment '{assessment.name}'", {s.name: s for s in case.steps if isinstance(s, StressStep)}
-    if (step := steps.get(assessment.step)) is None:
-        raise InputError(f"{key}: step '{assessment.step}' is no stress step. {suggest(assessment.step, steps)}")
-    if step.duration is not None:
-        raise InputError(
-            f"{key}: step '{step.name}' has a duration, so its loads are not one range. "
-            "Remove the duration, and give loads that vary as a history of factors."
+class StructuralStress(Assessment):
+    """Fatigue life by the master curve, for a crack at the start of each of `cuts`.
+
+    The loads of `step` are the range, at `load_ratio`; or `history` lists factors on them. `cycles` is the life that
+    is required, in cycles or in repeats of the history. `repeating = false` is for a history that happens once.
+    """
+
+    kind: Literal["structural_stress"] = "structural_stress"
+    step: Name
+    cuts: Names
+    rules: Literal["dong", "asme"] = "dong"
+    load_ratio: LoadRatio | None = None
+    history: LoadHistory | None = None
+    repeating: Switch = True
+    cycles: Annotated[float, constant(CYCLES)] | None = None
+    environment_factor: Annotated[float, constant(Measure("", 1, 100))] | None = None
+    cyclic_curve: CyclicCurve | None = None  # by the material's family
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if cut := repeated(self.cuts):
+            raise ValueError(f"the cut '{cut}' is listed twice. Remove one")
+        if self.history and self.load_ratio is not None:
+            raise ValueError("each cycle of a history has its own ratio. Remove load_ratio")
+        if not (self.repeating or self.history):
+            raise ValueError("repeating is for a history. Remove it, or add one")
+        for key in ("environment_factor", "cyclic_curve"):
+            if self.rules != "asme" and getattr(self, key) is not None:
+                raise ValueError(f'{key} belongs to the ASME rules. Remove it, or add rules = "asme"')
+        return self
+
+    def needs(self) -> list[Request]:
+        return [NodalSections(self.step, self.cuts)]
+
+    def check(self, context: Context) -> None:
+        case = context.case
+        key, step = f"assessment '{self.name}'", step_of(self, case)
+        if step.duration is not None:
+            raise InputError(
+                f"{key}: step '{step.name}' has a duration, so its loads are not one range. "
+                "Remove the duration, and give loads that vary as a history of factors."
+            )
+        if not step.loads:
+            raise InputError(f"{key}: step '{step.name}' has no loads, so there is no range. Add them.")
+        assert case.geometry is not None
+        for name in self.cuts:
+            if case.geometry.dimension == 3 and case.cuts[name].weld_to is None:
+                raise InputError(
+                    f"cuts.{name}: in a solid, {key} needs the weld line. Add weld_to, the line's far end."
+                )
+
+    def assess(self, context: Context) -> Outcome:
+        case, solution, metals, notes = context.case, context.solution, context.metals, context.notes
+        sites, field = sites_of(self, case, solution, metals), solution.steps[self.step].fields
+        assert field is not None
+        surface, rules = Surface(field), {site.name: Rules.of(self, site) for site in sites}
+        cycles, band = cycles_of(self), rules[self.cuts[0]].design_band
+        found = {site.name: _site(site, site.section, rules[site.name]) for site in sites if site.section}
+        lives = {name: one["life"][band] or math.inf for name, one in found.items()}
+        judged, listed = [site for site in sites if site.section], {name: found[name] for name in self.cuts}
+
+        reasons = [
+            *joint_checks.misfits(case, sites, surface),
+            *_outside(self, judged, found, cycles[0].max()),
+            *joint_checks.doubts(self, case, sites, max(abs(one["structural_stress"]) for one in listed.values())),
+        ]
+        for lacking in dict.fromkeys(_lacking(self, site, found[site.name], rules[site.name]) for site in judged):
+            if lacking:
+                reasons.append(lacking)
+                notes.warn(f"Assessment {self.name}: {lacking}, so the lives may be too long. Add it.")
+        screens = list(screens_along_the_weld(self, case, sites))
+        for site in judged:
+            screens += _screens_of_rules(self, site, found[site.name], rules[site.name])
+            if site.cut not in shape_sites(case).values():
+                screens += _screens_of_cut(site, sites, found[site.name], rules[site.name], surface)
+        _explain(self, listed, bool(shape_sites(case)), notes)
+
+        ranking, first = (
+            joint_checks.ranked({name: lives[name] for name in listed}),
+            joint_checks.worst_site(sites, lives),
         )
-    if not step.loads:
-        raise InputError(f"{key}: step '{step.name}' has no loads, so there is no range. Add them.")
-    assert case.geometry is not None
-    for name in assessment.cuts:
-        if name not in case.cuts:
-            raise InputError(f"{key}: there is no cut '{name}'. {suggest(name, case.cuts)}")
-        if case.geometry.dimension == 3 and case.cuts[name].weld_to is None:
-            raise InputError(f"cuts.{name}: in a solid, {key} needs the weld line. Add weld_to, the line's far end.")
-
-
-def run(
-    assessment: StructuralStress, case: Case, solution: Solution, metals: dict[str, Metal], notes: Notes
-) -> dict[str, Any]:
-    sites, field = sites_of(assessment, case, solution, metals), solution.steps[assessment.step].fields
-    assert field is not None
-    surface, rules = Surface(field), {site.name: Rules.of(assessment, site) for site in sites}
-    cycles, band = cycles_of(assessment), rules[assessment.cuts[0]].design_band
-    found = {site.name: _site(site, site.section, rules[site.name]) for site in sites if site.section}
-    lives = {name: one["life"][band] or math.inf for name, one in found.items()}
-    judged, listed = [site for site in sites if site.section], {name: found[name] for name in assessment.cuts}
-
-    reasons = [
-        *joint_checks.misfits(case, sites, surface),
-        *_outside(assessment, judged, found, cycles[0].max()),
-        *joint_checks.doubts(assessment, case, sites, max(abs(one["structural_stress"]) for one in listed.values())),
-    ]
-    for lacking in dict.fromkeys(_lacking(assessment, site, found[site.name], rules[site.name]) for site in judged):
-        if lacking:
-            reasons.append(lacking)
-            notes.warn(f"Assessment {assessment.name}: {lacking}, so the lives may be too long. Add it.")
-    screens = list(screens_along_the_weld(assessment, case, sites))
-    for site in judged:
-        screens += _screens_of_rules(assessment, site, found[site.name], rules[site.name])
-        if site.cut not in shape_sites(case).values():
-            screens += _screens_of_cut(site, sites, found[site.name], rules[site.name], surface)
-    _explain(assessment, listed, bool(shape_sites(case)), notes)
-
-    ranking, first = joint_checks.ranked({name: lives[name] for name in listed}), joint_checks.worst_site(sites, lives)
-    summary, life = "no cut has a range of structural stress", found[first.name]["life"]
-    if life["mean"]:
-        among = "" if shape_sites(case) and len(judged) == len(sites) else "among the sites judged, "
-        summary = (
-            f"{among}the joint cracks first at {first.label}, after {_rounded(life['mean'])} "
-            f"{joint_checks.unit_of(assessment)} on the mean curve and {_rounded(life[band])} at −{band[6]}σ"
+        summary, life = "no cut has a range of structural stress", found[first.name]["life"]
+        if life["mean"]:
+            among = "" if shape_sites(case) and len(judged) == len(sites) else "among the sites judged, "
+            summary = (
+                f"{among}the joint cracks first at {first.label}, after {_rounded(life['mean'])} "
+                f"{joint_checks.unit_of(self)} on the mean curve and {_rounded(life[band])} at −{band[6]}σ"
+            )
+            summary += f", against {self.cycles:,.10g} required" if self.cycles else ""
+        result: dict[str, Any] = {
+            **joint_checks.judge(self, sites, lives, screens, reasons),
+            "summary": summary,
+            "not_judged": [
+                *joint_checks.not_judged(case),
+                "misalignment that is not in the mesh",
+                *([] if self.environment_factor else ["corrosion"]),
+            ],
+            "rules": self.rules,
+            "crack_site": ranking[0] if listed[ranking[0]]["life"]["mean"] else None,
+            "ranking": ranking,
+            "design_band": band,
+            "cuts": listed,
+            "unlisted": {
+                name: {key: found[name][key] for key in ("structural_stress", "equivalent_stress", "life")}
+                for name in joint_checks.ranked(lives)
+                if name not in listed
+            },
+            "master_curve": {"constants": BANDS, "exponent": master_curve.SLOPE},
+        }
+        if self.history:
+            result["rainflow"] = {
+                key: row.tolist() for key, row in zip(("range", "mean", "count"), cycles, strict=True)
+            }
+        design = {cut: site["life"][band] for cut, site in listed.items()}
+        headline = headline_of(result, design, joint_checks.unit_of(self), "equivalent_stress")
+        return as_outcome(
+            result,
+            **headline,
+            tables=list(_tables(result)),
+            plots=[Pictures("weldfem.assess.joints.structural_stress_pictures")],
+            template="assess/joints/templates/structural_stress.html",
         )
-        summary += f", against {assessment.cycles:,.10g} required" if assessment.cycles else ""
-    result: dict[str, Any] = {
-        **joint_checks.judge(assessment, sites, lives, screens, reasons),
-        "summary": summary,
-        "not_judged": [
-            *joint_checks.not_judged(case),
-            "misalignment that is not in the mesh",
-            *([] if assessment.environment_factor else ["corrosion"]),
-        ],
-        "rules": assessment.rules,
-        "crack_site": ranking[0] if listed[ranking[0]]["life"]["mean"] else None,
-        "ranking": ranking,
-        "design_band": band,
-        "cuts": listed,
-        "unlisted": {
-            name: {key: found[name][key] for key in ("structural_stress", "equivalent_stress", "life")}
-            for name in joint_checks.ranked(lives)
-            if name not in listed
-        },
-        "master_curve": {"constants": BANDS, "exponent": master_curve.SLOPE},
-    }
-    if assessment.history:
-        result["rainflow"] = {key: row.tolist() for key, row in zip(("range", "mean", "count"), cycles, strict=True)}
-    return result
+
+
+def _tables(data: dict[str, Any]) -> Iterator[Table]:
+    sites, curves = [], {"rainflow": data["rainflow"]} if "rainflow" in data else {}
+    for cut in data["ranking"]:
+        site = {"cut": cut, **data["cuts"][cut]}
+        for key in {"search", "weld_line"} & set(site):
+            site[key] = dict(site[key])
+            curves[f"{key}_{cut}"] = site[key].pop("curve")
+        sites.append(site)
+    yield Table("sites", sites)
+    for key, columns in curves.items():
+        yield Table(key, [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
 
 
 def _rounded(life: float) -> str:

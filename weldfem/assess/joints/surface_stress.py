@@ -7,9 +7,10 @@ import numpy as np
 
 from weldfem.assess.joints.iiw_keys import FatAssessment
 from weldfem.case.case import Case
-from weldfem.errors import InputError, suggest
+from weldfem.errors import InputError
 from weldfem.records import Array, Field, Indices, Notes, Solution
-from weldfem.steps.keys import LoadedStep, StressStep, WeldStep
+from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
+from weldfem.steps.keys import LoadedStep, WeldStep, leading_to
 
 # In VTK's numbering: the nodes of each side of a plane cell, corners first, and the straight pieces that cover a face.
 _FACES = {
@@ -73,18 +74,19 @@ class Surface:
 
 
 def check_step_and_cuts(assessment: FatAssessment, case: Case) -> None:
-    key, steps = f"assessment '{assessment.name}'", [step.name for step in case.steps if isinstance(step, StressStep)]
-    if assessment.step not in steps:
-        raise InputError(f"{key}: '{assessment.step}' is no stress step. {suggest(assessment.step, steps)}")
-    for cut in assessment.cuts:
-        if cut not in case.cuts:
-            raise InputError(f"{key}: there is no cut '{cut}'. {suggest(cut, case.cuts)}")
+    key = f"assessment '{assessment.name}'"
     number = [step.name for step in case.steps].index(assessment.step)
     if getattr(case.steps[number], "duration", None) is not None:
         raise InputError(
             f"{key}: step '{assessment.step}' has a duration, so its loads are not one range. "
             "Remove the duration, and give loads that vary as a history of factors."
         )
+    for step in leading_to(case.steps[number], case.steps):
+        if isinstance(step, HeatTreatmentStep):
+            raise InputError(
+                f"{key}: the stress that creep leaves in step '{step.name}' would count as a range. "
+                "Assess in a case without that step."
+            )
     for step in case.steps[:number]:
         if isinstance(step, WeldStep):
             raise InputError(

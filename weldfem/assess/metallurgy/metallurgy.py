@@ -1,14 +1,21 @@
 """The metallurgy assessment: a steel's diagrams, and one point of it through passes and a heat treatment."""
 
 from itertools import pairwise
-from typing import Any
+from os import PathLike
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from pydantic import BeforeValidator, ValidationInfo, model_validator
 
-from weldfem.assess.metallurgy.metallurgy_keys import Metallurgy, Tempering, ThermalCycle
-from weldfem.case.case import Case
-from weldfem.case.composition import ELEMENTS
+from weldfem.assess.verdict import as_outcome
+from weldfem.case.base import Name, Stated
+from weldfem.case.composition import ELEMENTS, Composition
+from weldfem.case.tables.columns import read_table
+from weldfem.case.tables.workbooks import table_file
+from weldfem.case.units import TEMPERATURE, TIME, Duration, Measure, Rows, Temperature, constant, rows
 from weldfem.errors import InputError, suggest
+from weldfem.kinds.assessment import Assessment, Context
+from weldfem.kinds.outcome import Figure, Outcome, Pictures
 from weldfem.materials.metal import Metal
 from weldfem.materials.metallurgy import diagrams
 from weldfem.materials.metallurgy.diagrams import ROOM
@@ -25,79 +32,154 @@ from weldfem.materials.metallurgy.microstructure import (
     strengths,
 )
 from weldfem.materials.metallurgy.steel import Steel, steel_of
-from weldfem.records import Array, Notes, Solution
+from weldfem.records import Array, Notes
 
 _FURNACE_RATE = 100 / 3600  # K/s
 _TRACE = 0.01  # of the volume
 
 
-def check(assessment: Metallurgy, case: Case, solution: Solution, metals: dict[str, Metal]) -> None:
-    key, steel = f"assessment '{assessment.name}'", _steel(assessment, metals)
-    for number, cycle in enumerate(assessment.cycles, 1):
-        if (end := history_of(cycle)[-1, 1]) >= steel.ms:
-            remedy = "Continue its history until it is colder" if cycle.history else "Lower its preheat"
+_ROWS = rows(TIME, TEMPERATURE, "time")
+
+
+def _history(given: Any, info: ValidationInfo) -> Rows:
+    if isinstance(given, str | PathLike):
+        path, known = table_file(given, info), {"time": TIME, "temperature": TEMPERATURE}
+        columns = read_table(path, known, known).columns
+        given = list(zip(columns["time"], columns["temperature"], strict=True))
+    if len(table := _ROWS(given)) < 2:
+        raise ValueError("a history has at least two rows of [time, temperature]. Add the rest")
+    return table
+
+
+class ThermalCycle(Stated):
+    """One pass as the point feels it.
+
+    `history` is `[[time, temperature], …]`, or a table file with those columns. Or the cycle is that of a thick plate,
+    from `peak_temperature`, `t85` and `preheat` (20 °C if not given).
+    """
+
+    history: Annotated[Rows, BeforeValidator(_history)] | None = None
+    peak_temperature: Annotated[float, constant(Measure("degC", 100, 3000))] | None = None
+    t85: Annotated[float, constant(Measure("s", 0.1, 1e5))] | None = None
+    preheat: Annotated[float, constant(Measure("degC", -60, 450))] | None = None
+
+    @model_validator(mode="after")
+    def _is_given_one_way(self) -> Self:
+        if self.history is not None:
+            if (self.peak_temperature, self.t85, self.preheat) != (None, None, None):
+                raise ValueError("history holds the whole cycle. Remove peak_temperature, t85 and preheat")
+        elif self.peak_temperature is None or self.t85 is None:
+            raise ValueError("give a history, or both peak_temperature and t85")
+        elif self.preheat is not None and self.preheat >= self.peak_temperature:
+            raise ValueError("preheat is not below peak_temperature. Correct one of them")
+        return self
+
+
+class Tempering(Stated):
+    hold_temperature: Temperature
+    hold_time: Duration
+
+    @model_validator(mode="after")
+    def _holds_for_a_while(self) -> Self:
+        if self.hold_time < 60:
+            raise ValueError(f'hold_time is in seconds. If you meant hours, write "{self.hold_time:g} h"')
+        return self
+
+
+class Metallurgy(Assessment):
+    """The transformation diagrams of a ferritic steel, and what `cycles` and a `heat_treatment` make of one point.
+
+    The steel is a `material` that has a composition, or a `composition`. The cycles follow one another.
+    """
+
+    kind: Literal["metallurgy"] = "metallurgy"
+    material: Name | None = None
+    composition: Composition | None = None
+    cycles: tuple[ThermalCycle, ...] = ()
+    heat_treatment: Tempering | None = None
+
+    @model_validator(mode="after")
+    def _names_one_steel(self) -> Self:
+        if (self.material is None) == (self.composition is None):
+            raise ValueError("give material or composition, and not both")
+        return self
+
+    def check(self, context: Context) -> None:
+        metals = context.metals
+        key, steel = f"assessment '{self.name}'", _steel(self, metals)
+        for number, cycle in enumerate(self.cycles, 1):
+            if (end := history_of(cycle)[-1, 1]) >= steel.ms:
+                remedy = "Continue its history until it is colder" if cycle.history else "Lower its preheat"
+                raise InputError(
+                    f"{key}: cycle {number} ends at {end:.0f} °C, above this steel's Ms of {steel.ms:.0f} °C, "
+                    f"so what forms is not yet decided. {remedy}."
+                )
+        if (treatment := self.heat_treatment) and treatment.hold_temperature >= steel.ae1:
             raise InputError(
-                f"{key}: cycle {number} ends at {end:.0f} °C, above this steel's Ms of {steel.ms:.0f} °C, "
-                f"so what forms is not yet decided. {remedy}."
+                f"{key}: a heat treatment at {treatment.hold_temperature:g} °C forms austenite, as Ae1 is "
+                f"{steel.ae1:.0f} °C. Lower it, or give it with its cooling as the history of a further cycle."
             )
-    if (treatment := assessment.heat_treatment) and treatment.hold_temperature >= steel.ae1:
-        raise InputError(
-            f"{key}: a heat treatment at {treatment.hold_temperature:g} °C forms austenite, as Ae1 is "
-            f"{steel.ae1:.0f} °C. Lower it, or give it with its cooling as the history of a further cycle."
+
+    def assess(self, context: Context) -> Outcome:
+        metals, notes = context.metals, context.notes
+        steel, treatment = _steel(self, metals), self.heat_treatment
+        state = cold = initial(steel, 1)
+        states, cycles, reasons = {"delivered": _described(steel, cold)}, [], steel.outside()
+        for number, cycle in enumerate(self.cycles, 1):
+            history, was_hardened = history_of(cycle), cold.martensite[0] + cold.bainite[0] - cold.parent[0] > _TRACE
+            for (start, before), (end, after) in pairwise(history):
+                state = advance(steel, state, before, after, end - start)
+            # The next pass starts from the warm metal, whose austenite has not all gone.
+            cold = advance(steel, state, history[-1, 1], ROOM, 0)
+            peak, states["as_welded"] = float(history[:, 1].max()), _described(steel, cold)
+            t85 = float(state.t85[0]) if peak >= 800 else None
+            cycles.append({"peak_temperature": peak, "t85": t85, **states["as_welded"]})
+            if peak > steel.ae1 and not COOLING_RATES[0] <= (rate := state.cooling_rate[0]) <= COOLING_RATES[1]:
+                reasons.append(
+                    f"cycle {number} cools at {rate:.3g} K/s, and hardness is followed from 0.01 to 1000 K/s"
+                )
+            if was_hardened and TEMPERING_RANGE[1] < peak < steel.ae3:
+                reasons.append(f"cycle {number} tempers at {peak:.0f} °C, and Maynier's tempering holds to 700 °C")
+        if cycles and not treatment and max(cycle["peak_temperature"] for cycle in cycles) < TEMPERING_RANGE[0]:
+            reasons.append(f"no cycle reaches {TEMPERING_RANGE[0]:g} °C, so the steel stays as delivered")
+        if treatment:
+            states["heat_treated"] = _described(steel, _treated(steel, cold, treatment))
+
+        grain_size = float(cold.grain_size[0])
+        cct, cooled = diagrams.cct(steel, grain_size)
+        if treatment:
+            cct["heat_treated_hardness"] = hardness(steel, _treated(steel, cooled, treatment)).tolist()
+        # Each cycle's state is reported, so each is held to the range.
+        earlier = {f"after cycle {number}": cycle for number, cycle in enumerate(cycles[:-1], 1)}
+        reasons += _outside(states | earlier, treatment)
+        for reason in reasons:
+            notes.warn(f"Assessment {self.name}: {reason}. Confirm the hardness by test.")
+        _assume(self, steel, notes)
+        found = ", ".join(f"{one['hardness']:.0f} HV {name.replace('_', ' ')}" for name, one in states.items())
+        result = {
+            "verdict": "out of range" if reasons else "in range",
+            "summary": f"estimated hardness {found}",
+            "reasons": reasons,
+            "not_judged": _not_judged(steel, cycles),
+            "composition": {element: getattr(steel.composition, element) for element in ELEMENTS},
+            "temperatures": {"ae1": steel.ae1, "ae3": steel.ae3, "bs": steel.bs, "ms": steel.ms},
+            **states,
+            "cycles": cycles,
+            "diagrams": {
+                "grain_size": grain_size,
+                "equilibrium": diagrams.equilibrium(steel),
+                "ttt": diagrams.ttt(steel, grain_size),
+                "cct": cct,
+            },
+        }
+        order = [state for state in ("as_welded", "heat_treated", "delivered") if state in states]
+        headline = [Figure(f"hardness {state.replace('_', ' ')}", "HV", states[state]["hardness"]) for state in order]
+        return as_outcome(
+            result,
+            headline=headline,
+            plots=[Pictures("weldfem.assess.metallurgy.pictures")],
+            template="assess/metallurgy/metallurgy.html",
         )
-
-
-def run(
-    assessment: Metallurgy, case: Case, solution: Solution, metals: dict[str, Metal], notes: Notes
-) -> dict[str, Any]:
-    steel, treatment = _steel(assessment, metals), assessment.heat_treatment
-    state = cold = initial(steel, 1)
-    states, cycles, reasons = {"delivered": _described(steel, cold)}, [], steel.outside()
-    for number, cycle in enumerate(assessment.cycles, 1):
-        history, was_hardened = history_of(cycle), cold.martensite[0] + cold.bainite[0] - cold.parent[0] > _TRACE
-        for (start, before), (end, after) in pairwise(history):
-            state = advance(steel, state, before, after, end - start)
-        # The next pass starts from the warm metal, whose austenite has not all gone.
-        cold = advance(steel, state, history[-1, 1], ROOM, 0)
-        peak, states["as_welded"] = float(history[:, 1].max()), _described(steel, cold)
-        t85 = float(state.t85[0]) if peak >= 800 else None
-        cycles.append({"peak_temperature": peak, "t85": t85, **states["as_welded"]})
-        if peak > steel.ae1 and not COOLING_RATES[0] <= (rate := state.cooling_rate[0]) <= COOLING_RATES[1]:
-            reasons.append(f"cycle {number} cools at {rate:.3g} K/s, and hardness is followed from 0.01 to 1000 K/s")
-        if was_hardened and TEMPERING_RANGE[1] < peak < steel.ae3:
-            reasons.append(f"cycle {number} tempers at {peak:.0f} °C, and Maynier's tempering holds to 700 °C")
-    if cycles and not treatment and max(cycle["peak_temperature"] for cycle in cycles) < TEMPERING_RANGE[0]:
-        reasons.append(f"no cycle reaches {TEMPERING_RANGE[0]:g} °C, so the steel stays as delivered")
-    if treatment:
-        states["heat_treated"] = _described(steel, _treated(steel, cold, treatment))
-
-    grain_size = float(cold.grain_size[0])
-    cct, cooled = diagrams.cct(steel, grain_size)
-    if treatment:
-        cct["heat_treated_hardness"] = hardness(steel, _treated(steel, cooled, treatment)).tolist()
-    # Each cycle's state is reported, so each is held to the range.
-    earlier = {f"after cycle {number}": cycle for number, cycle in enumerate(cycles[:-1], 1)}
-    reasons += _outside(states | earlier, treatment)
-    for reason in reasons:
-        notes.warn(f"Assessment {assessment.name}: {reason}. Confirm the hardness by test.")
-    _assume(assessment, steel, notes)
-    found = ", ".join(f"{one['hardness']:.0f} HV {name.replace('_', ' ')}" for name, one in states.items())
-    return {
-        "verdict": "out of range" if reasons else "in range",
-        "summary": f"estimated hardness {found}",
-        "reasons": reasons,
-        "not_judged": _not_judged(steel, cycles),
-        "composition": {element: getattr(steel.composition, element) for element in ELEMENTS},
-        "temperatures": {"ae1": steel.ae1, "ae3": steel.ae3, "bs": steel.bs, "ms": steel.ms},
-        **states,
-        "cycles": cycles,
-        "diagrams": {
-            "grain_size": grain_size,
-            "equilibrium": diagrams.equilibrium(steel),
-            "ttt": diagrams.ttt(steel, grain_size),
-            "cct": cct,
-        },
-    }
 
 
 def history_of(cycle: ThermalCycle) -> Array:

@@ -12,14 +12,13 @@ import numpy as np
 from weldfem.case.base import Stated
 from weldfem.case.draft import Draft
 from weldfem.case.geometry import MeshFile
-from weldfem.check.plausibility.assessments import review_assessment
+from weldfem.case.slips import MODEL, Slip
 from weldfem.check.plausibility.heat import review_transients, review_weld
 from weldfem.check.plausibility.keys import slips_in_keys
 from weldfem.check.plausibility.loads import review_loads, review_piping
 from weldfem.check.plausibility.materials import slips_in_furnace, slips_in_material
 from weldfem.check.plausibility.review import Review
 from weldfem.check.plausibility.sizes import Sizes
-from weldfem.check.plausibility.slips import MODEL, Slip
 from weldfem.materials.metal import Metal
 from weldfem.records import Indices, Notes
 from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
@@ -66,7 +65,7 @@ def _slips(review: Review) -> Iterator[Slip]:
             yield from review_piping(review, step, path)
     for path, assessment in draft.numbered("assessments", case.assessments):
         yield from _within(draft, assessment, path, f"assessments.{assessment.name}")
-        yield from review_assessment(review, assessment, path)
+        yield from assessment.slips(review, path)
 
 
 def _within(draft: Draft, part: Stated, path: str, undermined: str) -> Iterator[Slip]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from weldfem.case.base import is_bare
 from weldfem.case.loads import Convection, Radiation
+from weldfem.case.slips import Slip, write_unit
 from weldfem.check.plausibility.loads import bursting
 from weldfem.check.plausibility.review import Review, greatest
 from weldfem.check.plausibility.sizes import Tube
-from weldfem.check.plausibility.slips import Slip, write_unit
 from weldfem.materials import water
 from weldfem.materials.metal import Metal
 from weldfem.steps.keys import Arc, WeldStep

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldfem.case.base import Stated, is_bare
+from weldfem.case.slips import Slip, write_unit
 from weldfem.case.units import SOFTEST_STRUCTURAL_METAL
-from weldfem.check.plausibility.slips import Slip, write_unit
 
 
 @dataclass(frozen=True)

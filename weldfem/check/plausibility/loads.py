@@ -8,9 +8,9 @@ import numpy as np
 from weldfem.assess.verdict import NEGLIGIBLE_SHARE
 from weldfem.case.base import is_bare
 from weldfem.case.loads import Displacement, Force, Load, Pressure, Traction
+from weldfem.case.slips import Slip, write_unit
 from weldfem.check.plausibility.review import Review, greatest
 from weldfem.check.plausibility.sizes import Sizes, Tube
-from weldfem.check.plausibility.slips import Slip, write_unit
 from weldfem.steps.keys import LimitLoadStep, LoadedStep
 from weldfem.steps.transients.keys import PipingLoad, TransientsStep
 

@@ -7,8 +7,8 @@ import numpy as np
 from weldfem.case.base import is_bare
 from weldfem.case.case import Case
 from weldfem.case.material import Material
+from weldfem.case.slips import MODEL, Slip, write_unit
 from weldfem.case.units import SOFTEST_METAL, SOFTEST_STRUCTURAL_METAL
-from weldfem.check.plausibility.slips import MODEL, Slip, write_unit
 from weldfem.materials.metal import Metal
 from weldfem.materials.shipped import look_up
 from weldfem.steps.heat_treatment_keys import HeatTreatmentStep

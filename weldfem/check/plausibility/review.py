@@ -8,9 +8,9 @@ import numpy as np
 
 from weldfem.case.case import Case
 from weldfem.case.draft import Draft
+from weldfem.case.slips import Slip
 from weldfem.case.units import NumberOrRows
 from weldfem.check.plausibility.sizes import Sizes
-from weldfem.check.plausibility.slips import Slip
 from weldfem.materials.metal import Metal
 from weldfem.records import Indices, Mask
 

@@ -1,41 +1,17 @@
-"""A suspected slip, and what it does to the verdicts that rest on it."""
+"""What a suspected slip does to the verdicts that rest on it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
 
 from weldfem.assess.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
-from weldfem.case.case import Assessment, Case
+from weldfem.case.case import Case
+from weldfem.case.slips import MODEL, Slip
+from weldfem.kinds.assessment import Assessment
+from weldfem.kinds.outcome import Outcome
 from weldfem.steps.keys import leading_to
-
-MODEL = "model"  # the geometry and the materials
-
-
-@dataclass(frozen=True)
-class Slip:
-    """An input that is possible, but probably not what was meant.
-
-    `undermines` holds the parts of the case whose results could be unsafe for it: MODEL, "steps.NAME" or
-    "assessments.NAME". It is empty where the suspicion is weak or the slip is on the safe side.
-    """
-
-    key: str
-    as_read: str
-    remedy: str
-    undermines: tuple[str, ...] = ()
-
-    @property
-    def warning(self) -> str:
-        return f"{self.key}: {self.as_read}. {self.remedy}."
-
-
-def write_unit(value: float, bare: str, *others: str) -> str:
-    """The remedy for a bare number: its likely units, and the way to confirm it."""
-    meant = " or ".join(f'"{value:g} {unit}"' for unit in others)
-    likely = f"{meant} if you meant that, or " if others else ""
-    return f'Write it with its unit: {likely}"{value:g} {bare}" to confirm it'
 
 
 def values_in(part: Any) -> Iterator[tuple[str, Any]]:
@@ -50,21 +26,29 @@ def values_in(part: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _rests_on(assessment: Assessment, case: Case) -> set[str]:
-    named = {value for key, value in values_in(assessment) if key == "step"}
+    named = {request.step for request in assessment.needs()}
     steps = [one for step in case.steps if step.name in named for one in (step, *leading_to(step, case.steps))]
     parts = {f"assessments.{assessment.name}", *(f"steps.{step.name}" for step in steps)}
-    return parts if getattr(assessment, "stresses", None) else parts | {MODEL}
+    return parts | {MODEL} if assessment.reads_the_model else parts
 
 
-def with_slips(found: dict[str, Any], assessment: Assessment, case: Case, slips: Sequence[Slip]) -> dict[str, Any]:
-    """What an assessment `found`, but not "acceptable" while it rests on a slip that could be unsafe."""
+def with_slips(outcome: Outcome, assessment: Assessment, case: Case, slips: Sequence[Slip]) -> Outcome:
+    """The outcome, but not "acceptable" while it rests on a slip that could be unsafe."""
     parts = _rests_on(assessment, case)
     keys = list(dict.fromkeys(slip.key for slip in slips if parts.intersection(slip.undermines)))
-    if not keys or found["verdict"] == NOT_ACCEPTABLE:
-        return found
+    if not keys or outcome.verdict == NOT_ACCEPTABLE:
+        return outcome
     listed = ", ".join(keys[:3]) + (f" and {len(keys) - 3} more" if len(keys) > 3 else "")
-    reason = f"It rests on a suspected slip in {listed}. Correct or confirm that, as the warning says"
-    return dict(_lowered(found), reasons=[*found["reasons"], reason])
+    return replace(
+        outcome,
+        verdict=NOT_ESTABLISHED if outcome.verdict == ACCEPTABLE else outcome.verdict,
+        reasons=[
+            *outcome.reasons,
+            f"It rests on a suspected slip in {listed}. Correct or confirm that, as the warning says",
+        ],
+        data=_lowered(outcome.data),
+        tables=[replace(table, rows=_lowered(table.rows)) for table in outcome.tables],
+    )
 
 
 def _lowered(found: Any) -> Any:

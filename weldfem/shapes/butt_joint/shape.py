@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from weldfem.case.base import Count
 from weldfem.case.cut import Cut
-from weldfem.case.geometry import Geometry
 from weldfem.case.loads import Support
 from weldfem.case.units import Gap, Length, Measure, constant, is_sequence
+from weldfem.kinds.shape import Shape
 from weldfem.shapes.girth_keys import BevelAngle
 
 _OVERLAP = 0.15  # of the plate's thickness: how far a bead of no stated width reaches beyond the groove's edge
@@ -54,7 +54,7 @@ class Side:
         return self.height - self.crown_radius + math.sqrt(self.crown_radius**2 - x**2)
 
 
-class ButtJoint(Geometry):
+class ButtJoint(Shape):
     """A section across the weld: x runs along the plates from the weld's centre line, and y up from their mid-plane.
 
     `bevel_angle`, `passes`, `reinforcement` and `bead_width` take one value for both sides, or [top, bottom]. A solid

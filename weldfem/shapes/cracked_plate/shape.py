@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from weldfem.case.geometry import Geometry
 from weldfem.case.loads import Support
 from weldfem.case.units import Length
+from weldfem.kinds.shape import Shape
 from weldfem.shapes.girth_keys import Refinement
 
 type PlateModel = Literal["plane_stress", "plane_strain", "solid"]
@@ -24,7 +24,7 @@ def check_crack(width: float, thickness: float, crack_length: float, crack_depth
         raise ValueError('a surface crack needs model = "solid". Change the model, or leave crack_depth out')
 
 
-class CrackedPlate(Geometry):
+class CrackedPlate(Shape):
     """All lengths are those of the whole plate. The mesh is a quarter of it, or an eighth for a solid cracked through.
 
     x runs across the width from the crack's middle, y along the pull from the crack's plane, and z through the

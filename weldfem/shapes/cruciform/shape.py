@@ -7,9 +7,9 @@ from pydantic import model_validator
 
 from weldfem.case.base import Stated, Switch
 from weldfem.case.cut import Cut
-from weldfem.case.geometry import Geometry
 from weldfem.case.loads import Support
 from weldfem.case.units import Coordinate, Gap, Length, Measure, constant
+from weldfem.kinds.shape import Shape
 from weldfem.shapes.cruciform.section import NOTCH_RADIUS, WELDS, Bead, Section
 
 Size = Annotated[float, constant(Measure("mm", 1, 500))]
@@ -32,7 +32,7 @@ class Weld(Stated):
     bevel_angle: Bevel | None = None
 
 
-class Cruciform(Geometry):
+class Cruciform(Shape):
     """Two main plates along x, welded to either face of a cross plate along y. The origin is the joint's middle.
 
     `main_leg` runs from the cross plate's face to the toe on the main plate, and `cross_leg` from the main plate's

@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 
 from weldfem import parallel
-from weldfem.assess.joints.iiw_keys import FatAssessment
-from weldfem.assess.joints.structural_stress_keys import StructuralStress
 from weldfem.body.body import Body
 from weldfem.case.loads import Displacement, Force, Pressure, Traction
 from weldfem.errors import InputError
@@ -17,6 +15,7 @@ from weldfem.fem.mechanics.solver import Mechanics
 from weldfem.fem.recovery.free_body import WholeMesh
 from weldfem.fem.recovery.plane_section import PlaneCuts
 from weldfem.fem.recovery.weld_line import WeldLine
+from weldfem.kinds.requests import NodalSections, SurfaceStress
 from weldfem.records import OF_SHAPE, Array, Mask, SectionStress
 from weldfem.steps.keys import StressStep, WeldStep
 
@@ -24,8 +23,8 @@ from weldfem.steps.keys import StressStep, WeldStep
 def locate(step: StressStep, body: Body) -> None:
     """Find the step's sections on the first rank, or refuse them. Every toe and root of a built-in joint has one."""
     case = body.case
-    asking = [a for a in case.assessments if isinstance(a, StructuralStress | FatAssessment) and a.step == step.name]
-    listed = {name: case.cuts[name] for one in asking if isinstance(one, StructuralStress) for name in one.cuts}
+    asking = [request for _, request in case.requests(step.name, NodalSections, SurfaceStress)]
+    listed = {name: case.cuts[name] for one in asking if isinstance(one, NodalSections) for name in one.cuts}
     of_shape = getattr(case.geometry, "crack_sites", {}) if asking else {}
     if not (listed or of_shape):
         return

@@ -2,19 +2,13 @@
 
 import numpy as np
 
-from weldfem.assess.asme.primary_stress_keys import PrimaryStress
 from weldfem.body.body import Body
-from weldfem.case.case import Case
 from weldfem.case.loads import Displacement
 from weldfem.fem.mechanics.increments import Accuracy
 from weldfem.fem.mechanics.solver import Mechanics
 from weldfem.records import Array
 from weldfem.steps.keys import StressStep
 from weldfem.tensors import from_mandel
-
-
-def is_wanted(step: StressStep, case: Case) -> bool:
-    return any(isinstance(one, PrimaryStress) and one.step == step.name for one in case.assessments)
 
 
 def along_cuts(step: StressStep, body: Body, hottest: Array) -> dict[str, dict[str, Array]]:

@@ -8,6 +8,7 @@ import numpy as np
 from weldfem.body.body import Body
 from weldfem.fem.mechanics.increments import Accuracy
 from weldfem.fem.mechanics.loading import Loading
+from weldfem.kinds.requests import PrimaryResponse
 from weldfem.records import Progress, StepRecord
 from weldfem.steps.heat import TOLERANCE, overshoot, warn_of_overshoot
 from weldfem.steps.keys import StressStep
@@ -47,7 +48,7 @@ def run(step: StressStep, body: Body, progress: Progress) -> StepRecord:
         record.results["cracks"] = cracks.results(step, body)
     if step.name in body.sections:
         record.sections = nodal_forces.section_stresses(step, body, loading)
-    if primary.is_wanted(step, body.case):
+    if body.case.requests(step.name, PrimaryResponse):
         record.primary = primary.along_cuts(step, body, hottest)
     return record
 

@@ -23,7 +23,7 @@ from weldfem.case.units import (
     positive,
 )
 from weldfem.errors import suggest
-from weldfem.steps.keys import BaseStep
+from weldfem.kinds.step import Step
 
 _COLUMNS = {
     "time": TIME,
@@ -142,7 +142,7 @@ class Cladding(Stated):
     conductivity: Annotated[float, constant(positive("W/(m K)"))]
 
 
-class TransientsStep(BaseStep):
+class TransientsStep(Step):
     """Runs each transient elastically from the steady state of its first row.
 
     `shakedown` names transients that are first run, in that order, with plasticity, to relax the residual stress.

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from weldfem.assess.asme.local_fatigue_keys import LocalFatigue
 from weldfem.body.body import Body
 from weldfem.case.case import Case
 from weldfem.case.loads import EXPOSED
 from weldfem.errors import InputError, suggest
+from weldfem.kinds.requests import PointHistories
 from weldfem.records import Array, Mask, Watched, WatchedEvent
 from weldfem.steps.brittle_zone_keys import BrittleZoneStep
 from weldfem.steps.keys import WeldStep, leading_to
@@ -23,11 +23,7 @@ _ZONE = "brittle_zone"
 
 def watched_names(step: TransientsStep, case: Case) -> dict[str, str]:
     """Each name in an `on`, with an assessment that gives it."""
-    return {name: search.name for search in _searches(step, case) for name in search.on}
-
-
-def _searches(step: TransientsStep, case: Case) -> list[LocalFatigue]:
-    return [one for one in case.assessments if isinstance(one, LocalFatigue) and one.step == step.name]
+    return {name: assessment for assessment, search in case.requests(step.name, PointHistories) for name in search.on}
 
 
 def check(step: TransientsStep, body: Body) -> None:
@@ -48,13 +44,13 @@ def check(step: TransientsStep, body: Body) -> None:
                 f"assessment '{assessment}': the piping loads of step '{step.name}' are known only on cuts, so a "
                 'search would miss them. Use kind = "asme_fatigue", or a step without them.'
             )
-    for search in _searches(step, body.case):
-        _check_reach(search, step, body)
+    for assessment, search in body.case.requests(step.name, PointHistories):
+        _check_reach(assessment, search, step, body)
 
 
-def _check_reach(search: LocalFatigue, step: TransientsStep, body: Body) -> None:
+def _check_reach(assessment: str, search: PointHistories, step: TransientsStep, body: Body) -> None:
     """Where a zone will lie is not known yet, so it is refused here only if no part of its regions would do."""
-    domain, born, key = body.domain, body.born, f"assessment '{search.name}'"
+    domain, born, key = body.domain, body.born, f"assessment '{assessment}'"
     for weld in (one for one in leading_to(step, body.case.steps) if isinstance(one, WeldStep)):
         born = born | domain.cells_of(weld.passes)
     wet, is_wetted = _wetted_corners(step, body, born), False
@@ -62,14 +58,14 @@ def _check_reach(search: LocalFatigue, step: TransientsStep, body: Body) -> None
         is_zone = name == _ZONE and name not in domain.groups
         corners = (_cells_of(name, step, body)[:, None] if is_zone else _corners_of(name, body, born)) & born[:, None]
         if not domain.anywhere(corners):
-            raise _no_metal(search.name, name, step)
+            raise _no_metal(assessment, name, step)
         wetted = (corners & wet).any(axis=1)
         is_wetted |= domain.anywhere(wetted)
         for index, metal in enumerate(domain.metals):
-            lacks_fen = search.water and metal.stated.family == "martensitic" and not is_zone
+            lacks_fen = search.in_water and metal.stated.family == "martensitic" and not is_zone
             if lacks_fen and domain.anywhere(wetted & (domain.material == index)):
                 raise InputError(f"{key}: Fen is not known for {metal.name}, which is martensitic. Remove water.")
-    if search.water and not is_wetted:
+    if search.in_water and not is_wetted:
         raise InputError(f"{key}: no point is wetted, so none takes Fen. Add the wetted face to on, or remove water.")
 
 

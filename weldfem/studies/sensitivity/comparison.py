@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from weldfem.assess.asme.point_checks import named
+from weldfem.case.case import Case
+from weldfem.kinds.outcome import Figure, Governing
 from weldfem.studies.sensitivity import figures
-from weldfem.studies.sensitivity.figures import Figure, Place
+from weldfem.studies.sensitivity.figures import SiteStress
 from weldfem.studies.sensitivity.repeats import Cells, Repeats
 from weldfem.studies.sensitivity.variants import NOT_MADE, TITLES
 
@@ -16,7 +18,7 @@ _MINOR = 0.1  # of the largest stress at a probe or on a cut; a component that s
 _UNLOADED = 1e-6  # MPa: less is rounding
 
 
-def spread(results: dict[str, Any], repeats: Repeats) -> dict[str, Any]:
+def spread(case: Case, results: dict[str, Any], repeats: Repeats) -> dict[str, Any]:
     runs, outcomes = {_CASE: results} | repeats.results, dict(repeats.outcomes)
     for key, found in repeats.results.items():
         outcomes[key] = outcomes[key] | {
@@ -26,10 +28,10 @@ def spread(results: dict[str, Any], repeats: Repeats) -> dict[str, Any]:
         }
     missing = [one["title"] for one in outcomes.values() if one["status"] == NOT_MADE]
     assessments = {}
-    for stated in results["input"]["case"]["assessments"]:
-        is_solved = "step" in stated
-        found = {key: run["assessments"][stated["name"]] for key, run in runs.items() if is_solved or key == _CASE}
-        assessments[stated["name"]] = _assessment(found, repeats.cells, missing if is_solved else None)
+    for stated in case.assessments:
+        is_solved = bool(stated.needs())
+        found = {key: run["assessments"][stated.name] for key, run in runs.items() if is_solved or key == _CASE}
+        assessments[stated.name] = _assessment(found, repeats.cells, missing if is_solved else None)
     steps = {name: _step({key: run["steps"][name] for key, run in runs.items()}, missing) for name in results["steps"]}
     return {"repeats": outcomes, "assessments": assessments, "steps": steps}
 
@@ -64,7 +66,7 @@ def _assessment(runs: dict[str, Any], cells: Cells | None, missing: list[str] | 
     }
 
 
-def _has_moved(before: Place, after: Place, cells: Cells | None) -> bool:
+def _has_moved(before: Governing, after: Governing, cells: Cells | None) -> bool:
     if before.name != after.name:
         severity = after.severity
         is_compared = before.name in severity and after.name in severity
@@ -77,14 +79,14 @@ def _has_moved(before: Place, after: Place, cells: Cells | None) -> bool:
 def _step(runs: dict[str, Any], missing: list[str]) -> dict[str, Any]:
     read = {key: list(figures.of_step(found)) for key, found in runs.items()}
     largest: dict[str | None, float] = {}
-    for one in (one for found in read.values() for one in found if one.site):
+    for one in (one for found in read.values() for one in found if isinstance(one, SiteStress)):
         largest[one.site] = max(largest.get(one.site, _UNLOADED), abs(one.value or 0))
-    sites = {one.name: one.site for one in read[_CASE]}
-    rows = [row for row in _rows(read) if not sites[row["name"]]]
+    sites = {one.name: one.site for one in read[_CASE] if isinstance(one, SiteStress)}
+    rows = [row for row in _rows(read) if row["name"] not in sites]
     stresses = [
         row
         for row in _rows(read)
-        if (site := sites[row["name"]]) and max(-row["least"], row["greatest"]) >= _MINOR * largest[site]
+        if (site := sites.get(row["name"])) and max(-row["least"], row["greatest"]) >= _MINOR * largest[site]
     ]
     # At a notch or a support the greatest stress has no limit, so it speaks for the step only if nothing else does.
     said = [_in_words(row) for row in rows if row["name"].startswith(("limit load", "J at"))]

@@ -1,17 +1,22 @@
 """The material data of ASME III NB-3200 at one place."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from weldfem.assess.asme.fatigue_keys import AsmeFatigue
 from weldfem.assess.asme.usage.curves import Curve, code_curve
 from weldfem.errors import InputError
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array
+
+if TYPE_CHECKING:
+    from weldfem.kinds.assessment import Assessment
+
 
 # The curve, then m, n and the highest temperature in °C of NB-3228.5.
 _FAMILIES = {
@@ -54,22 +59,22 @@ class CodeData:
     highest_temperature: float | None
 
     @classmethod
-    def gather(cls, assessment: AsmeFatigue, metal: Metal | None) -> Self:
+    def gather(cls, assessment: Assessment, metal: Metal | None) -> Self:
         """What the assessment gives, and the rest from the material."""
 
         def given(key: str) -> Any:
             value = getattr(assessment, key, None)
-            return getattr(metal.stated, key) if value is None and metal else value
+            return getattr(metal.stated, key, None) if value is None and metal else value
 
         def table(key: str) -> Table | None:
             return None if (value := given(key)) is None else Table(value)
 
         family_curve, m, n, hottest = _FAMILIES.get(given("family"), (None, None, None, None))
         tensile = table("tensile_strength")
-        if isinstance(assessment.curve, tuple):
-            cycles, amplitude = np.transpose(assessment.curve)
-            curve = Curve("own curve", cycles, amplitude, assessment.curve_modulus or 0)
-        elif name := assessment.curve or family_curve:
+        if isinstance(given("curve"), tuple):
+            cycles, amplitude = np.transpose(given("curve"))
+            curve = Curve("own curve", cycles, amplitude, given("curve_modulus"))
+        elif name := given("curve") or family_curve:
             curve = code_curve(name, tensile(ROOM_TEMPERATURE) if tensile else None)
         else:
             where = f", or a family to materials.{metal.name}" if metal else ""
@@ -89,8 +94,8 @@ class CodeData:
             if metal and metal.hardening
             else table("specified_yield_strength"),
             tensile_strength=tensile,
-            m=assessment.m or m,
-            n=assessment.n or n,
+            m=given("m") or m,
+            n=given("n") or n,
             highest_temperature=min(limits, default=None),
         )
 

@@ -6,6 +6,9 @@ import numpy as np
 
 from weldfem.records import Array
 
+CODE_CURVES = ("I-9.1", "I-9.2")
+
+
 # Cycles, then amplitudes in MPa: I-9.1 for tensile strengths up to 552 MPa, I-9.1 for 793 to 896 MPa, and I-9.2.
 _TABLE = np.array(
     [

@@ -1,16 +1,17 @@
 """The factor Fen on usage in reactor water: NUREG/CR-6909, Revision 1, by the modified rate method."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 
-from weldfem.assess.asme.fatigue_keys import Water
 from weldfem.assess.asme.usage.extremes import deviatoric_path
 from weldfem.assess.asme.usage.pairing import Pairs, States
 from weldfem.assess.asme.usage.places import Piping
 from weldfem.assess.asme.usage.rises import rise, valley_and_peak
 from weldfem.assess.verdict import Check, limited
+from weldfem.case.base import Stated, Switch
+from weldfem.case.units import Measure, constant
 from weldfem.errors import InputError
 from weldfem.records import Array
 
@@ -22,6 +23,18 @@ ASSUMPTION = (
 )
 _SLOWEST = 0.0004  # %/s: Fen grows no further below it
 _FERRITIC = ("carbon", "low_alloy")
+
+
+class Water(Stated):
+    """Reactor water, for the Fen of NUREG/CR-6909. The defaults give the highest Fen.
+
+    `dissolved_oxygen` is in ppm. `sulfur` is that of a ferritic steel, in per cent by weight. `sensitized` says that
+    a stainless steel is sensitized or cast.
+    """
+
+    dissolved_oxygen: Annotated[float, constant(Measure("ppm", 0, 50))]
+    sulfur: Annotated[float, constant(Measure("percent", 0, 0.5))] | None = None
+    sensitized: Switch = True
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,29 @@
 """The stresses at one place, whatever they came from."""
 
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 
-from weldfem.assess.asme.fatigue_keys import Concentration
 from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.linearisation import IN_PLANE, linearise
+from weldfem.case.base import Stated
+from weldfem.case.units import Measure, constant
 from weldfem.records import Array
 
 ENDS = ("start", "end")
+
+
+_Factor = Annotated[float, constant(Measure("", 1, 100))]
+
+
+class Concentration(Stated):
+    """Factors on membrane plus bending stress, in the cut's own directions."""
+
+    meridional: _Factor = 1
+    hoop: _Factor = 1
+    through_wall: _Factor = 1
+    shear: _Factor = 1
 
 
 @dataclass(frozen=True)

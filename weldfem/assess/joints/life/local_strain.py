@@ -1,13 +1,18 @@
 """Life to a crack from the strain at the notch, by three ways of putting residual stress into Neuber's rule."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from weldfem.assess.joints.life.joint_life_keys import StrainLife
 from weldfem.assess.joints.life.notched_joint import Steel
 from weldfem.assess.joints.life.sn_curves import root
 from weldfem.records import Array
+
+if TYPE_CHECKING:
+    from weldfem.assess.joints.life.joint_life import StrainLife
+
 
 RULES = ("lawrence", "reemsnyder", "seeger")
 CRITERIA = ("morrow", "smith_watson_topper")

@@ -1,16 +1,20 @@
 """What a joint_life assessment knows of its joint: the parent metal, the notch, and how residual stress relaxes."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from weldfem.assess.joints.life.joint_life_keys import JointLife
 from weldfem.case.case import Case
 from weldfem.errors import InputError, suggest
 from weldfem.materials.metal import Metal
 from weldfem.records import Array, Solution
+
+if TYPE_CHECKING:
+    from weldfem.assess.joints.life.joint_life import JointLife
 
 
 @dataclass(frozen=True)

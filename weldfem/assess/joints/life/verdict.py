@@ -1,13 +1,17 @@
 """What the curves of a joint_life assessment mean for one stress range, and where they stop holding."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from weldfem.assess.joints.checks import ROOM_TEMPERATURE_TO, STEEL_MODULI
-from weldfem.assess.joints.life.joint_life_keys import JointLife
 from weldfem.assess.joints.life.notch_factor import STEELS
 from weldfem.assess.joints.life.sn_curves import LONG_LIFE, SHORT_LIFE, AsWelded, Notched
 from weldfem.assess.verdict import ACCEPTABLE, NEGLIGIBLE_SHARE, NOT_ACCEPTABLE, NOT_ESTABLISHED
+
+if TYPE_CHECKING:
+    from weldfem.assess.joints.life.joint_life import JointLife
 
 
 def life(notched: Notched, amplitude: float, cycles: float) -> dict[str, Any]:

@@ -1,0 +1,120 @@
+"""The checks that an assessment of primary stress makes on its sections."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from weldfem.assess.asme.primary_limits import NEEDED, CutClass, Finding, Strengths, findings
+from weldfem.assess.asme.primary_sections import PIPE_END, Section
+from weldfem.assess.asme.usage.code_data import highest_temperature
+from weldfem.assess.verdict import LEAST_SHARE_OF_SM, Check, limited, worst
+from weldfem.case.case import Case
+from weldfem.steps.transients.keys import TransientsStep
+
+if TYPE_CHECKING:
+    from weldfem.assess.asme.primary_stress import PrimaryStress
+
+
+_PARAGRAPHS = {"design": "NB-3221", "B": "NB-3223", "C": "NB-3224", "D": "NB-3225", "test": "NB-3226"}
+
+
+def no_colder(section: Section, temperature: float | None) -> Section:
+    if temperature is None:
+        return section
+    return replace(
+        section, states=[replace(one, temperature=max(one.temperature, temperature)) for one in section.states]
+    )
+
+
+class Judge:
+    def __init__(self, assessment: PrimaryStress, strengths: dict[str, Strengths]) -> None:
+        self.assessment, self.strengths = assessment, strengths
+        is_test = assessment.level == "test"
+        self.paragraph = _PARAGRAPHS[assessment.level] if assessment.rules == "III" or is_test else "VIII-2 5.2.2"
+
+    def class_of(self, section: Section) -> CutClass:
+        """A cut that is not listed has the most lenient class, since nobody has given it one."""
+        if section.name in self.assessment.cuts or section.name == PIPE_END:
+            return self.assessment.classes.get(section.name, "general")
+        return "discontinuity"
+
+    def findings(self, section: Section) -> tuple[Finding, Finding]:
+        return findings(
+            section, self.strengths, self.assessment.rules, {}, self.assessment.level, self.class_of(section)
+        )
+
+    def judged(self, section: Section) -> tuple[Finding, ...]:
+        return self.findings(section)[: 1 if self.class_of(section) == "discontinuity" else 2]
+
+    def checks(self, section: Section) -> Iterator[Check]:
+        for found in self.judged(section):
+            remark = f"{found.stress:.4g} MPa against {found.limit:.4g}{found.when}"
+            yield limited(
+                f"{found.category} within its limit ({self.paragraph})", found.stress, found.limit, remark=remark
+            )
+        if section.line.stops_short:
+            yield Check("linearisation through the wall", "not made", remark="the cut stops short of a surface")
+        hottest, present = (
+            max(state.temperature for state in section.states),
+            [self.strengths[name] for name in section.shares()],
+        )
+        tables = [table for one in present for table in one.tables.values()]
+        if (highest := highest_temperature([one.family for one in present], tables)) is not None:
+            remark = "the strengths end there, or creep sets in"
+            yield limited("temperature within the range of the limits", hottest, highest, "out of range", remark)
+
+    def results(self, section: Section, checks: list[Check]) -> dict[str, Any]:
+        membrane, surface = self.findings(section)
+        judged = self.judged(section)
+        governing = max(judged, key=lambda one: one.ratio)
+        return {
+            "class": self.class_of(section),
+            "membrane": membrane.stress,
+            "membrane_limit": membrane.limit,
+            "membrane_plus_bending": surface.stress,
+            "membrane_plus_bending_limit": surface.limit if len(judged) > 1 else None,
+            "ratio": governing.ratio,
+            "temperature": governing.state.temperature,
+            "event": governing.state.name or None,
+            "verdict": worst(made.verdict for made in checks),
+            "checks": [made.as_result() for made in checks],
+        }
+
+    def substance(self, sections: list[Section]) -> Iterator[Check]:
+        surfaces = [self.findings(section)[1] for section in sections]
+        if all(found.ratio < LEAST_SHARE_OF_SM / 1.5 for found in surfaces):
+            remark = (
+                f"it is at most {max(found.stress for found in surfaces):.2g} MPa. Check the loads' units, and that "
+                "they do not go straight into a support. Temperatures and displacements are no primary loads"
+            )
+            yield Check("a primary stress to assess", "not made", remark=remark)
+
+    def in_service(self, sections: list[Section], case: Case) -> Iterator[Check]:
+        """A stress step is cold unless it is heated, and its limits would then be those of cold metal."""
+        services = [step for step in case.steps if isinstance(step, TransientsStep)]
+        is_stated = self.assessment.temperature is not None or self.assessment.step in [step.name for step in services]
+        if is_stated or self.assessment.level == "test" or not services:
+            return
+        hottest = max(max(event.history.temperature) for step in services for event in step.transients)
+        for section in sections:
+            cold, hot = (max(one.ratio for one in self.judged(at)) for at in (section, no_colder(section, hottest)))
+            if cold <= 1 < hot:
+                remark = f"{section.name} would fail at the {hottest:g} °C of the transients. State the temperature"
+                yield Check("the limits at service temperature", "not made", remark=remark)
+
+    def can_screen(self, section: Section) -> bool:
+        has_data = all(
+            set(NEEDED[self.assessment.level]) <= set(self.strengths[name].tables) for name in section.shares()
+        )
+        return has_data and section.is_laid and not section.line.stops_short
+
+    def screen(self, section: Section) -> Iterator[Check]:
+        found = max(self.judged(section), key=lambda one: one.ratio)
+        if found.ratio > 1:
+            remark = (
+                f"{found.category} is {found.stress:.4g} MPa at {section.name}, against {found.limit:.4g}{found.when}. "
+                "Assess a cut there"
+            )
+            yield Check("sections that are not listed", "out of range", found.stress, found.limit, remark)

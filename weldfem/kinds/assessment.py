@@ -1,0 +1,102 @@
+"""What every kind of assessment is."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from pydantic import Field
+
+from weldfem.case.base import Name, Stated
+from weldfem.case.slips import Slip
+from weldfem.errors import InputError
+from weldfem.kinds.outcome import Outcome
+from weldfem.kinds.registry import Registry
+from weldfem.kinds.requests import Request
+from weldfem.records import Notes, Solution
+
+if TYPE_CHECKING:
+    from weldfem.case.case import Case
+    from weldfem.check.plausibility.review import Review
+    from weldfem.materials.metal import Metal
+
+
+@dataclass(frozen=True)
+class Context:
+    """All that an assessment may read.
+
+    Attributes:
+        case: The case as it was stated.
+        metals: Its materials by name, completed from the library.
+        solution: The sampling points of its cuts as `lines`, and the record of each of its `steps`, by name.
+        notes: Takes warnings and assumptions for the report.
+    """
+
+    case: "Case"
+    metals: dict[str, "Metal"] = field(default_factory=dict)
+    solution: Solution = field(default_factory=Solution)
+    notes: Notes = field(default_factory=Notes)
+
+
+class Assessment(Stated):
+    """The base of every assessment. A subclass that gives `kind` a value is registered under it.
+
+    Its fields are its keys in a case file. It must define `assess`, and `needs` if it reads a step.
+    """
+
+    name: Name = Field(description="Its name in the report and in results.json.")
+    kind: str
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if isinstance(vars(cls).get("kind"), str) and cls.assess is Assessment.assess:
+            raise TypeError(f"{cls.__name__} has a kind, so it must define assess.")
+        ASSESSMENTS.add(cls)
+
+    def needs(self) -> list[Request]:
+        """What the solve must keep for it."""
+        return []
+
+    def check(self, context: Context) -> None:
+        """Raise a `refusal` for what is wrong with the input. Nothing is solved yet, so the solution is empty."""
+
+    def check_on_mesh(self, context: Context) -> None:
+        """The same, once the solution has the `lines` of the cuts. That takes the solver, so prefer `check`."""
+
+    def assess(self, context: Context) -> Outcome:
+        """Judge the solution. It is called on the first rank alone."""
+        raise NotImplementedError
+
+    def slips(self, review: "Review", path: str) -> Iterable[Slip]:
+        """Its inputs that are possible but probably not meant. `path` is where it stands in the case."""
+        return ()
+
+    @property
+    def reads_the_model(self) -> bool:
+        """Whether the case's geometry and materials bear on it."""
+        return True
+
+    @property
+    def checks_on_mesh(self) -> bool:
+        return self.reads_the_model and type(self).check_on_mesh is not Assessment.check_on_mesh
+
+    def refusal(self, text: str) -> InputError:
+        """The error to raise for bad input. `text` says what is wrong, and the remedy."""
+        return InputError(f"assessment '{self.name}': {text}")
+
+
+ASSESSMENTS = Registry[Assessment](
+    "kind",
+    "weldfem.assess",
+    [
+        "asme.fatigue",
+        "asme.primary_stress",
+        "asme.local_fatigue",
+        "joints.structural_stress",
+        "joints.hot_spot_stress",
+        "joints.notch_stress",
+        "joints.life.joint_life",
+        "fracture.mismatch",
+        "fracture.failure_assessment",
+        "metallurgy.metallurgy",
+    ],
+)

@@ -1,0 +1,66 @@
+"""The classes that one key of a case file chooses between, such as `kind = "weld"`."""
+
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from importlib.metadata import entry_points
+from pkgutil import iter_modules
+from typing import Any
+
+from pydantic import ValidationInfo
+
+from weldfem.case.base import Stated
+from weldfem.errors import suggest
+
+
+class Registry[T: Stated]:
+    """Kinds by the value of their `tag`.
+
+    The `built_in` ones are listed first, in that order. A module that lies directly in `package` is found without
+    being named anywhere, and so is one that another distribution offers as an entry point of the group `package`.
+    """
+
+    def __init__(self, tag: str, package: str, built_in: Iterable[str]) -> None:
+        self.tag, self._package = tag, package
+        self._built_in = [f"{package}.{module}" for module in built_in]
+        self._classes: dict[str, type[T]] = {}
+        self._unloadable: list[str] = []
+        self._is_complete = False
+
+    def add(self, cls: type[T]) -> None:
+        """Register the class if it gives the tag a value of its own."""
+        if not isinstance(name := vars(cls).get(self.tag), str):
+            return
+        known = self._classes.get(name, cls)
+        # A script that is run again defines its class again. Any other clash would change what a case file means.
+        if (known.__module__, known.__qualname__) != (cls.__module__, cls.__qualname__):
+            raise TypeError(f"The {self.tag} '{name}' belongs to {known.__module__}.{known.__name__}. Choose another.")
+        self._classes[name] = cls
+
+    def classes(self) -> dict[str, type[T]]:
+        if not self._is_complete:
+            self._is_complete = True
+            self._import_all()
+        order = {module: number for number, module in enumerate(self._built_in)}
+        return dict(sorted(self._classes.items(), key=lambda item: order.get(item[1].__module__, len(order))))
+
+    def _import_all(self) -> None:
+        found = iter_modules(import_module(self._package).__path__, f"{self._package}.")
+        for module in (*self._built_in, *(one.name for one in found if not one.ispkg)):
+            import_module(module)
+        for offered in entry_points(group=self._package):
+            try:
+                offered.load()
+            except Exception as error:  # another package's fault must not stop the cases that do not use it
+                self._unloadable.append(f" {offered.value} could not be loaded: {error!r}.")
+
+    def read(self, given: Any, info: ValidationInfo) -> Any:
+        """A pydantic validator: the table `given` as an object of its kind."""
+        if not isinstance(given, Mapping):
+            return given
+        if (name := given.get(self.tag)) is None:
+            raise ValueError(f"the key '{self.tag}' is required. Add it")
+        if not (cls := self._classes.get(str(name)) or self.classes().get(str(name))):
+            raise ValueError(
+                f"unknown {self.tag} '{name}'. {suggest(str(name), self.classes())}{''.join(self._unloadable)}"
+            )
+        return cls.model_validate(given, context=info.context)

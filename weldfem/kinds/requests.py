@@ -1,0 +1,46 @@
+"""What an assessment asks of the solve. A step keeps the costly results only if they are asked for."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Request:
+    """The results that every step keeps: its probes, its fields, and its stress and temperature along cuts.
+
+    The case is refused if it lacks the `step` or one of the `cuts`, if a cut crosses a bead that is not yet laid, or if
+    `of_kind` lists kinds of step and this is none of them.
+    """
+
+    step: str
+    cuts: tuple[str, ...] = ()
+    of_kind: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class NodalSections(Request):
+    """The force and moment on the `cuts`, and on every toe and root of a built-in joint, from nodal forces."""
+
+    of_kind: tuple[str, ...] = ("stress",)
+
+
+@dataclass(frozen=True)
+class SurfaceStress(Request):
+    """The stress on the surface near the `cuts`. `check_on_mesh` is given an even stress, to try the mesh with."""
+
+    of_kind: tuple[str, ...] = ("stress",)
+
+
+@dataclass(frozen=True)
+class PrimaryResponse(Request):
+    """The elastic stress along every cut under the step's pressures and forces alone."""
+
+    of_kind: tuple[str, ...] = ("stress", "transients")
+
+
+@dataclass(frozen=True)
+class PointHistories(Request):
+    """The stress, strain and temperature through every transient, at each node `on` these regions and boundaries."""
+
+    of_kind: tuple[str, ...] = ("transients",)
+    on: tuple[str, ...] = ()
+    in_water: bool = False  # some of the nodes must then be wetted
