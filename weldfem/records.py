@@ -122,6 +122,9 @@ class EventRecord:
     film_coefficient: Array
     stress: dict[str, Array]  # by cut: (times, points, 6)
     temperature: dict[str, Array]  # by cut: (times, start and end)
+    # The K of surface temperature that the stress misses because the cells are thick: by cut, and on the wetted faces.
+    missed: dict[str, float] = field(default_factory=dict)
+    missed_on_wetted: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,10 @@ _KINDS: dict[str, tuple[type, str]] = {
     "step": (StepRecord, "results profiles history fields service sections primary"),
     "field": (Field, "cell_type points cells node point_data cell_data material row"),
     "service": (ServiceRecord, "events per_pressure per_axial_force residual pipe_end watched"),
-    "event": (EventRecord, "transient time pressure fluid_temperature film_coefficient stress temperature"),
+    "event": (
+        EventRecord,
+        "transient time pressure fluid_temperature film_coefficient stress temperature missed missed_on_wetted",
+    ),
     "pipe_end": (PipeEnd, "centre axis inner_radius outer_radius"),
     "watched": (Watched, "point material members wetted events residual"),
     "watched_event": (WatchedEvent, "transient time stress plastic_strain temperature"),

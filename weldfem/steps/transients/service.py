@@ -16,7 +16,7 @@ from weldfem.records import Array, EventRecord, Progress
 from weldfem.steps.transients.fluid import film_coefficient, find_pipe_end, pressure_loads
 from weldfem.steps.transients.instants import Instant, between, thinned
 from weldfem.steps.transients.keys import Transient, TransientsStep
-from weldfem.steps.transients.watch import watched_names
+from weldfem.steps.transients.watch import watched_names, wetted_corners
 from weldfem.tensors import from_mandel
 
 # A peak between two time steps is missed by about half of this part of the swing, or of the least span.
@@ -47,6 +47,8 @@ class Service:
         self.loading = body.loading(self.pressure_loads(1.0))
         self._per_pressure = self.loading.at()
         self._samplers = {name: cut.sampler(body.born) for name, cut in body.cuts.items()}
+        self._wetted = np.nonzero(wetted_corners(step, body, body.born) & body.born[:, None])
+        self._to_nodes = body.equilibrium.rule.extrapolation(body.domain.cell.nodes)
         self.keeps_fields = any(
             isinstance(other, TransientsStep) and (other.plasticity or watched_names(other, body.case))
             for other in body.case.steps
@@ -134,7 +136,7 @@ class Service:
         times: list[float] = []
         earlier: list[Instant] = []  # already thinned
         instants: list[Instant] = []
-        stresses, temperatures, missed = [], [], []
+        stresses, temperatures, missed, missed_on_wetted = [], [], [], [0.0]
 
         def sample(time: float) -> None:
             place = time, float(pressure(time)), heat.temperature.copy()
@@ -154,6 +156,7 @@ class Service:
             missed.append(
                 {name: s.recovered(rule, felt)[[0, -1]] - temperatures[-1][name] for name, s in self._samplers.items()}
             )
+            missed_on_wetted.append(self._missed_on_wetted(felt, heat.temperature))
             self.progress(f"{event.name}, {time:.4g} s")
 
         sample(0.0)
@@ -161,9 +164,11 @@ class Service:
             if time > 0:
                 sample(time)
         swing = float(np.ptp(fluid.values))
-        self._check_resolution(event, _stacked(missed), swing)
+        by_cut = {name: float(np.nan_to_num(np.abs(error)).max()) for name, error in _stacked(missed).items()}
+        self._check_resolution(event, by_cut, swing)
         self._check_settled(event, temperatures[-1], swing)
         record = self.record(event, np.array(times), stresses, temperatures)
+        record = replace(record, missed=by_cut, missed_on_wetted=body.domain.largest(np.array(missed_on_wetted)))
         return SolvedEvent(record, earlier + thinned(body, instants), self.elastic.state, heat.temperature.copy(), peak)
 
     def record(
@@ -172,6 +177,12 @@ class Service:
         _, fluid, pressure, film = self.fluid(event)
         time = at + event.history.time[0]
         return EventRecord(event, time, pressure(at), fluid(at), film(at), _stacked(stresses), _stacked(temperatures))
+
+    def _missed_on_wetted(self, felt: Array, temperature: Array) -> float:
+        """The most, in K, by which the temperature that the stress has `felt` misses that of this rank's wetted nodes."""
+        cells, corners = self._wetted
+        at_nodes = (felt.reshape(-1, self._to_nodes.shape[1])[cells] * self._to_nodes[corners]).sum(axis=1)
+        return float(np.abs(at_nodes - temperature[self.body.domain.cell_nodes[cells, corners]]).max(initial=0))
 
     def _check_settled(self, event: Transient, at_end: dict[str, Array], swing: float) -> None:
         """Nothing is solved beyond the last row, and thermal stress peaks after the change that causes it."""
@@ -182,10 +193,10 @@ class Service:
                 "peaked. Add a row that holds the last state."
             )
 
-    def _check_resolution(self, event: Transient, missed: dict[str, Array], swing: float) -> None:
+    def _check_resolution(self, event: Transient, missed: dict[str, float], swing: float) -> None:
         """Surface stress is extrapolated. Where the same extrapolation misses the temperature, it misses the stress."""
-        for name, error in missed.items():
-            if (worst := np.abs(error).max()) > max(0.03 * swing, 1.0):
+        for name, worst in missed.items():
+            if worst > max(0.03 * swing, 1.0):
                 self.body.notes.warn(
                     f"At cut {name}, the cells are too thick for the shock of '{event.name}': the stress misses "
                     f"{worst:.0f} K of its {swing:.0f} K, and may be too low. Refine the mesh at the surface."

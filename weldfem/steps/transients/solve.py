@@ -105,7 +105,8 @@ def _plastic(service: Service, watching: watch.Watch | None, temperature: Array)
         if watching:
             watching.add(transient, instants, stresses, cycling.plastic_strains(visits, start))
         times, walls = np.array([at.time for at in instants]), [service.at_ends(at.temperature) for at in instants]
-        records.append(service.record(transient, times, list(map(service.along_cuts, stresses)), walls))
+        plastic = service.record(transient, times, list(map(service.along_cuts, stresses)), walls)
+        records.append(replace(plastic, missed=event.record.missed, missed_on_wetted=event.record.missed_on_wetted))
     body.heat.temperature = temperature
     record = body.record(body.mechanics.state, service.loading)
     residual = _along_cuts(service, {"initial": cycled.residual[0], "after_shakedown": cycled.residual[-1]})

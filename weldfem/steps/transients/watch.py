@@ -53,7 +53,7 @@ def _check_reach(assessment: str, search: PointHistories, step: TransientsStep, 
     domain, born, key = body.domain, body.born, f"assessment '{assessment}'"
     for weld in (one for one in leading_to(step, body.case.steps) if isinstance(one, WeldStep)):
         born = born | domain.cells_of(weld.passes)
-    wet, is_wetted = _wetted_corners(step, body, born), False
+    wet, is_wetted = wetted_corners(step, body, born), False
     for name in search.on:
         is_zone = name == _ZONE and name not in domain.groups
         corners = (_cells_of(name, step, body)[:, None] if is_zone else _corners_of(name, body, born)) & born[:, None]
@@ -76,7 +76,7 @@ def _no_metal(assessment: str, name: str, step: TransientsStep) -> InputError:
     )
 
 
-def _wetted_corners(step: TransientsStep, body: Body, born: Mask) -> Mask:
+def wetted_corners(step: TransientsStep, body: Body, born: Mask) -> Mask:
     domain = body.domain
     faces = domain.cell_nodes[:, domain.cell.face_nodes][domain.open_faces(step.wetted, born)]
     return domain.marked(faces)[domain.cell_nodes]
@@ -121,7 +121,7 @@ class Watch:
         self._point = wanted
         self._material = wanted % len(domain.metals)
         self._members = {name: np.isin(wanted, found) for name, found in members.items()}
-        self._wetted = np.isin(wanted, everywhere(_wetted_corners(step, body, body.born) & np.isin(keys, wanted)))
+        self._wetted = np.isin(wanted, everywhere(wetted_corners(step, body, body.born) & np.isin(keys, wanted)))
 
         cells, corners = np.nonzero(np.isin(keys, wanted) & body.born[:, None])
         rows = np.searchsorted(wanted, keys[cells, corners])
