@@ -11,7 +11,7 @@ from support import STEEL, block, command, run
 
 import weldfem as wf
 from weldfem.case.solver import Solver
-from weldfem.fem.linear_algebra.incomplete import Incomplete
+from weldfem.fem.linear_algebra.incomplete_cholesky import IncompleteCholesky
 
 MESHES = {
     "ranks without cells": ("solid", {"cells": (1, 1, 1)}),
@@ -24,7 +24,7 @@ MESHES = {
 
 def measured(folder, model, mesh):
     """The stretch of a pulled block, how often the factors were used, and their products with two random vectors."""
-    world, solve, used = MPI.COMM_WORLD, Incomplete.solve, []
+    world, solve, used = MPI.COMM_WORLD, IncompleteCholesky.solve, []
 
     def counted(self, right, solution):
         used.append((self, len(right)))
@@ -36,7 +36,7 @@ def measured(folder, model, mesh):
     if model == "solid":
         supports, end = supports | {"back": "z"}, (1, 0, 0)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Incomplete, "solve", counted)
+        patch.setattr(IncompleteCholesky, "solve", counted)
         results = run(geometry, STEEL, [step], supports, probes={"end": end}, solver=Solver(method="iterative"))
     factors, size = used[-1]
     vectors, images = np.random.default_rng(world.rank).normal(size=(2, size)), np.empty((2, size))

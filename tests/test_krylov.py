@@ -13,8 +13,7 @@ from support import STEEL, block, command, run
 import weldfem as wf
 from weldfem import parallel
 from weldfem.case.solver import Solver
-from weldfem.fem import blas
-from weldfem.fem.linear_algebra import solver_fallback as ladder
+from weldfem.fem.linear_algebra import blas, solver_fallback
 from weldfem.fem.mechanics.solver import Mechanics
 
 ITERATIVE = Solver(method="iterative")
@@ -169,7 +168,7 @@ def test_a_stall_with_no_way_out_is_a_clean_failure(tmp_path):
 def test_the_size_chooses_the_solver_and_an_option_without_effect_is_reported(tmp_path, warnings, monkeypatch):
     solver = Solver(mechanics={"coarse_pc_gamg_threshold": 0.01, "mat_mumps_icntl_14": 50}, largest_direct=100)
     pulled(tmp_path, solver)
-    monkeypatch.setitem(ladder._FASTER["mechanics"], 3, 100)
+    monkeypatch.setitem(solver_fallback._FASTER["mechanics"], 3, 100)
     assert_uniaxial(pulled(tmp_path, solver))
     told = "solver.mechanics.{} had no effect: the equations were solved by {}."
     assert warnings == [

@@ -6,7 +6,7 @@ from support import STEEL, block, run, script
 
 import weldfem as wf
 from weldfem.body.body import Body
-from weldfem.fem.heat.undershoot import Floor
+from weldfem.fem.heat.undershoot import TemperatureFloor
 
 METAL = STEEL | {"expansion": 1e-6, "conductivity": 30, "specific_heat": 500, "density": 8000}
 METAL |= {"melting_range": [1400, 1450]}
@@ -99,13 +99,13 @@ def test_cells_that_the_heat_cannot_cross_in_the_hold_are_warned_of(tmp_path, mo
 )
 def test_true_cooling_is_left_alone(tmp_path, monkeypatch, load):
     """A block that is heated as a whole, and then quenched, has no ripple below its temperature."""
-    lifts, advance = [], Floor.advance
+    lifts, advance = [], TemperatureFloor.advance
 
     def watch(floor):
         advance(floor)
         lifts.append((floor.nodal - floor._heat.temperature).max())
 
-    monkeypatch.setattr(Floor, "advance", watch)
+    monkeypatch.setattr(TemperatureFloor, "advance", watch)
     source = wf.HeldTemperature(value=1500, hold=1e-3)
     step = wf.WeldStep(name="w", passes="body", deposit=False, source=source, cooling_time=2, loads=[load])
     run(

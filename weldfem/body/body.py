@@ -19,9 +19,9 @@ from weldfem.fem.mechanics.increments import State
 from weldfem.fem.mechanics.loading import AXES, Loading
 from weldfem.fem.mechanics.solver import Mechanics
 from weldfem.fem.recovery.cuts import LocatedCut, in_space
-from weldfem.fem.recovery.fields import Piece
+from weldfem.fem.recovery.fields import LocalFields
 from weldfem.fem.recovery.fusion_line import FusionLine
-from weldfem.fem.recovery.j_integral import Tip
+from weldfem.fem.recovery.j_integral import CrackTip
 from weldfem.fem.recovery.plane_section import PlaneCuts
 from weldfem.fem.recovery.sampling import Points, Sampler
 from weldfem.fem.recovery.weld_line import WeldLine
@@ -48,7 +48,7 @@ class Body:
             with mistakes.noting():
                 self.cuts[name] = LocatedCut(domain, name, cut, notes)
         mistakes.refuse()
-        self.cracks: dict[str, Tip] = {}  # found when the stress steps are checked
+        self.cracks: dict[str, CrackTip] = {}  # found when the stress steps are checked
         self.sections: dict[str, dict[str, PlaneCuts | WeldLine]] = {}  # likewise, by step and cut
         self._probe_points = Points(
             domain, np.array([in_space(point) for point in case.probes.values()]).reshape(-1, 3)
@@ -63,7 +63,7 @@ class Body:
         self.history: list[Array] = []  # of this step: the time and the probes' temperatures
         self.zone: Mask | None = None  # the quadrature points of the brittle zones so far
         self.clock = 0.0  # the step's time when the temperature was last noted
-        self.piece: Piece | None = None  # the fields of the last record
+        self.local_fields: LocalFields | None = None  # the fields of the last record
         self.more: dict[str, Array] = {}  # what it had at the quadrature points beside the state
         self.resumed: Passes | None = None  # of the weld step that a checkpoint holds in part
         self.after_pass: Callable[[Passes], None] = lambda _: None
@@ -185,7 +185,7 @@ class Body:
             by_cell = values.reshape(-1, rule.per_cell, *values.shape[1:])
             at_nodes[key] = np.einsum("nq,cq...->cn...", rule.extrapolation(self.domain.cell.nodes), by_cell)
         at_nodes |= self._zone_fields(micro, line, state is not None)
-        self.piece = Piece(self.domain, self.born, at_nodes, {"weld_pass": self.weld_pass}, _completed)
+        self.local_fields = LocalFields(self.domain, self.born, at_nodes, {"weld_pass": self.weld_pass}, _completed)
         return record
 
     def _check_hardness(self, hardness: Array) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from weldfem.body.body import Body
 from weldfem.fem.mechanics.loading import AXES
-from weldfem.fem.recovery.fields import Piece
+from weldfem.fem.recovery.fields import LocalFields
 from weldfem.records import COMPONENTS, StepRecord
 
 
@@ -20,8 +20,8 @@ def stand_in(body: Body) -> StepRecord:
         "stress": np.ones((*nodes.shape, len(COMPONENTS))),
         "plastic_strain": np.zeros(nodes.shape),
     }
-    piece = Piece(domain, body.born, values, {"weld_pass": body.weld_pass}, lambda values: values)
-    record = StepRecord(fields=piece.gather(np.zeros(0, int)))
+    local_fields = LocalFields(domain, body.born, values, {"weld_pass": body.weld_pass}, lambda values: values)
+    record = StepRecord(fields=local_fields.gather(np.zeros(0, int)))
     for name, cut in body.cuts.items():
         count = len(cut.line.position)
         record.profiles[name] = {"temperature": np.zeros(count), "stress": np.ones((count, len(COMPONENTS)))}

@@ -6,8 +6,7 @@ import numpy as np
 
 from weldfem.body.sites import Sites
 from weldfem.materials.metal import Metal
-from weldfem.materials.metallurgy import microstructure as model
-from weldfem.materials.metallurgy import phase_properties
+from weldfem.materials.metallurgy import microstructure, phase_properties
 from weldfem.materials.metallurgy.hardness import TEMPERING_RANGE
 from weldfem.materials.metallurgy.steel import steel_of
 from weldfem.records import Array, Mask, Notes
@@ -28,8 +27,10 @@ class Metallurgy:
             if metal.has("composition")
         ]
         self.members = [at for _, _, at in self._members]  # the sites of each of the `states`
-        self.states = [model.initial(steel, len(at)) for _, steel, at in self._members]
-        self._delivered = [model.strengths(steel, model.initial(steel, 1))[0][0] for _, steel, _ in self._members]
+        self.states = [microstructure.initial(steel, len(at)) for _, steel, at in self._members]
+        self._delivered = [
+            microstructure.strengths(steel, microstructure.initial(steel, 1))[0][0] for _, steel, _ in self._members
+        ]
         self.temperature = np.full(len(born), _COLD)
         self.austenitised = np.zeros(len(born))  # the most austenite that there has been
         # The quadrature points whose yield strength follows their microstructure.
@@ -66,7 +67,7 @@ class Metallurgy:
 
     def _advance(self, after: Array, seconds: float) -> None:
         for index, (_, steel, at) in enumerate(self._members):
-            state = model.advance(steel, self.states[index], self.temperature[at], after[at], seconds)
+            state = microstructure.advance(steel, self.states[index], self.temperature[at], after[at], seconds)
             self.states[index], self.austenitised[at] = state, np.maximum(self.austenitised[at], state.austenite)
         self.temperature = after
 
@@ -75,11 +76,11 @@ class Metallurgy:
         table = np.full((len(phase_properties.MICROSTRUCTURE), len(self.born)), np.nan)
         for (_, steel, at), state in zip(self._members, self.states, strict=True):
             table[:, at] = [
-                model.hardness(steel, state),
-                *(getattr(state, phase) for phase in model.PHASES),
+                microstructure.hardness(steel, state),
+                *(getattr(state, phase) for phase in microstructure.PHASES),
                 state.grain_size,
                 np.where(state.t85 > 0, state.t85, np.nan),
-                *model.strengths(steel, state),
+                *microstructure.strengths(steel, state),
             ]
         return dict(zip(phase_properties.MICROSTRUCTURE, table, strict=True))
 
@@ -110,9 +111,9 @@ class Metallurgy:
             if metal.hardening is None:
                 continue
             stated, rest = metal.hardening.yield_strength, np.maximum(1 - state.austenite, 1e-9)
-            shares = {key: getattr(state, key) / rest for key in ("parent", *model.PHASES[:-1])}
+            shares = {key: getattr(state, key) / rest for key in ("parent", *microstructure.PHASES[:-1])}
             fresh = np.clip((state.as_welded - state.austenite) / rest, 0, 1)
-            ferritic = model.strengths(steel, replace(state, **shares, austenite=0 * rest, as_welded=fresh))[0]
+            ferritic = microstructure.strengths(steel, replace(state, **shares, austenite=0 * rest, as_welded=fresh))[0]
             ferritic = rest * ferritic + (1 - self.austenitised[at]) * (stated(_COLD) - delivered)
             soft = np.minimum(
                 phase_properties.AUSTENITE_STRENGTH(self.temperature[at]) / stated(self.temperature[at]), 1

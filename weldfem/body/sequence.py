@@ -16,7 +16,7 @@ from weldfem.body.store import Kept, Store
 from weldfem.case.case import Case
 from weldfem.errors import SolveError
 from weldfem.fem.domain import Domain
-from weldfem.fem.processor import has_compiled_forms
+from weldfem.fem.jit import has_compiled_forms
 from weldfem.kinds.step import Step
 from weldfem.materials.metal import Metal
 from weldfem.mesh.mesh import Mesh
@@ -163,11 +163,11 @@ class _Sequence:
 
     def _gathered(self, record: StepRecord) -> StepRecord:
         """Add the fields of `Body.record`, now that it is known which points the step has watched."""
-        piece, self.body.piece = self.body.piece, None
-        assert piece is not None
+        local_fields, self.body.local_fields = self.body.local_fields, None
+        assert local_fields is not None
         watched = record.service.watched if record.service else None
-        record.fields = field = piece.gather(parallel.shared(watched.point if watched else np.zeros(0, int)))
-        record.whole = piece.streams() if self.body.domain.dimension == 3 else {}
+        record.fields = field = local_fields.gather(parallel.shared(watched.point if watched else np.zeros(0, int)))
+        record.whole = local_fields.streams() if self.body.domain.dimension == 3 else {}
         if field and record.service and watched:
             keys = field.node * len(self.body.domain.metals) + field.material
             record.service = replace(record.service, watched=replace(watched, point=keys.searchsorted(watched.point)))

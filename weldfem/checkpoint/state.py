@@ -9,7 +9,7 @@ from weldfem.body.metallurgy import Metallurgy
 from weldfem.body.passes import Passes
 from weldfem.fem.mechanics.increments import State
 from weldfem.fem.mechanics.transformation import Phases
-from weldfem.fem.rows import Rows, ranked
+from weldfem.fem.numbering import GlobalNumbering, global_indices
 from weldfem.materials.laws.plasticity import History
 from weldfem.materials.metallurgy.microstructure import Microstructure
 from weldfem.records import Array, Stream
@@ -32,12 +32,12 @@ class Layout:
     def __init__(self, body: Body) -> None:
         self._body, domain = body, body.domain
         self._rows = {
-            "nodes": Rows(domain.comm, domain.original_nodes),
-            "cells": Rows(domain.comm, domain.original_cells),
+            "nodes": GlobalNumbering(domain.comm, domain.original_nodes),
+            "cells": GlobalNumbering(domain.comm, domain.original_cells),
         }
         self._rows["points"] = self._rows["cells"]
         if body.metallurgy:
-            self._rows["sites"] = Rows(domain.comm, ranked(domain.comm, body.metallurgy.sites.keys))
+            self._rows["sites"] = GlobalNumbering(domain.comm, global_indices(domain.comm, body.metallurgy.sites.keys))
 
     def streams(self, passes: Passes | None) -> dict[str, Stream]:
         """Each name starts with what its rows are: nodes, cells, points (by cell), sites or shared."""

@@ -6,4 +6,4 @@ from contextlib import suppress
 with suppress(ImportError):
     import dolfinx_solver  # noqa: F401
 
-from weldfem.fem import blas  # noqa: F401 - acts only after that, and before PETSc loads
+from weldfem.fem.linear_algebra import blas  # noqa: F401 - acts only after that, and before PETSc loads

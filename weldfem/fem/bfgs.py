@@ -7,7 +7,7 @@ import numpy as np
 from weldfem.records import Array
 
 
-class Secants:
+class LimitedMemoryBFGS:
     """Improves the answers of old factors. `counted` is 1 for this rank's own unknowns, and `summed` adds up ranks."""
 
     def __init__(self, counted: Array, summed: Callable[[Array], Array], most: int) -> None:

@@ -17,7 +17,7 @@ from weldfem import parallel
 from weldfem.case.geometry import Geometry
 from weldfem.case.loads import EXPOSED
 from weldfem.case.solver import Solver
-from weldfem.fem.processor import compiler_flags
+from weldfem.fem.jit import compiler_flags
 from weldfem.materials.metal import Metal
 from weldfem.mesh.cells import cell
 from weldfem.mesh.mesh import Group, Mesh

@@ -3,7 +3,7 @@
 import math
 from typing import Protocol
 
-from weldfem.fem.bfgs import Secants
+from weldfem.fem.bfgs import LimitedMemoryBFGS
 from weldfem.records import Array
 
 # Old factors that cut the error to this part in each iteration are as good as new ones.
@@ -14,8 +14,8 @@ _WORST_CONTRACTION = 0.9
 
 class Equations(Protocol):
     has_factors: bool
-    patience: float  # the iterations that a factorisation is worth
-    secants: Secants | None
+    factorisation_cost: float  # the iterations that a factorisation is worth
+    bfgs: LimitedMemoryBFGS | None
 
     def residual(self, unknowns: Array) -> Array: ...
 
@@ -35,19 +35,17 @@ class Equations(Protocol):
 
 def solve(equations: Equations, unknowns: Array, most_factorisations: int = 15) -> Array | None:
     """The solution, at which the residual was last evaluated, or None if none was found."""
-    residual, factorisations, secants = equations.residual(unknowns), 0, equations.secants
+    residual, factorisations, bfgs = equations.residual(unknowns), 0, equations.bfgs
     errors: list[float] = []  # with the present factors
-    for _ in range((4 + int(equations.patience)) * most_factorisations):
+    for _ in range((4 + int(equations.factorisation_cost)) * most_factorisations):
         if errors and equations.has_surely_converged(residual):
             return unknowns
         if equations.has_factors:
-            correction = (
-                secants.correction(residual, equations.correction) if secants else equations.correction(residual)
-            )
+            correction = bfgs.correction(residual, equations.correction) if bfgs else equations.correction(residual)
             errors.append(equations.error(residual, correction))
             if errors[-1] <= 1:
                 return unknowns
-        if not equations.has_factors or _is_too_slow(errors, equations.patience, bool(secants)):
+        if not equations.has_factors or _is_too_slow(errors, equations.factorisation_cost, bool(bfgs)):
             if (factorisations := factorisations + 1) > most_factorisations:
                 break
             equations.factorise()
@@ -58,23 +56,23 @@ def solve(equations: Equations, unknowns: Array, most_factorisations: int = 15) 
         before, first_slope = residual, equations.dot(residual, correction)
         step, residual, slope = _line_search(equations, unknowns, correction, first_slope)
         unknowns = unknowns + step * correction
-        if secants and slope - first_slope > -1e-3 * first_slope > 0:
-            secants.add(step * correction, residual - before)
+        if bfgs and slope - first_slope > -1e-3 * first_slope > 0:
+            bfgs.add(step * correction, residual - before)
     equations.has_factors = False
     return None
 
 
-def _is_too_slow(errors: list[float], patience: float, has_secants: bool) -> bool:
-    """Whether the old factors would take more than `patience` further iterations, at their latest rate."""
+def _is_too_slow(errors: list[float], factorisation_cost: float, has_bfgs: bool) -> bool:
+    """Whether the old factors would take more than `factorisation_cost` further iterations, at their latest rate."""
     if not math.isfinite(errors[-1]):
         return True
-    if len(errors) < (3 if has_secants else 2):
+    if len(errors) < (3 if has_bfgs else 2):
         return False
-    span = min(len(errors) - 1, 3 if has_secants else 1)
+    span = min(len(errors) - 1, 3 if has_bfgs else 1)
     contraction = (errors[-1] / (errors[-1 - span] + 1e-30)) ** (1 / span)
-    if contraction >= _WORST_CONTRACTION and not has_secants:
+    if contraction >= _WORST_CONTRACTION and not has_bfgs:
         return True
-    return contraction >= _GOOD_CONTRACTION and errors[-1] * min(contraction, 1) ** patience > 1
+    return contraction >= _GOOD_CONTRACTION and errors[-1] * min(contraction, 1) ** factorisation_cost > 1
 
 
 def _line_search(
@@ -82,7 +80,7 @@ def _line_search(
 ) -> tuple[float, Array, float]:
     """Shorten a step that overshoots, until the residual does little work along it. That work comes last."""
     step, (low, low_slope), (high, high_slope) = 1.0, (0.0, first_slope), (1.0, math.inf)
-    little = -first_slope * (0.9 if equations.secants else 0.5)  # secants learn from an overshoot
+    little = -first_slope * (0.9 if equations.bfgs else 0.5)  # secants learn from an overshoot
     for attempt in range(8):
         if attempt:
             secant = low_slope / (low_slope - high_slope) if math.isfinite(high_slope) else 0

@@ -16,7 +16,7 @@ from dolfinx import fem
 from weldfem.case.loads import Convection, FaceLoad, HeatFlux, Radiation
 from weldfem.case.units import ABSOLUTE_ZERO, STEFAN_BOLTZMANN
 from weldfem.fem import newton
-from weldfem.fem.bfgs import Secants
+from weldfem.fem.bfgs import LimitedMemoryBFGS
 from weldfem.fem.domain import Domain
 from weldfem.fem.linear_algebra.system import Assembler, LinearSystem
 from weldfem.fem.quadrature import Quadrature
@@ -85,9 +85,9 @@ class Conduction:
             m.heat_capacity if m.has("density") and m.has("specific_heat") else Table(0) for m in domain.metals
         ]
         self._tables = Lookup([(c, m.table("conductivity")) for c, m in zip(capacities, domain.metals, strict=True)])
-        self.patience = 6.0
+        self.factorisation_cost = 6.0
         counted = (np.arange(domain.node_count) < domain.owned_nodes).astype(float)
-        self.secants: Secants | None = Secants(counted, domain.totals, 10)
+        self.bfgs: LimitedMemoryBFGS | None = LimitedMemoryBFGS(counted, domain.totals, 10)
 
     def open(self, born: Mask, loads: Sequence[FaceLoad], held: Mask) -> None:
         """Set the metal that conducts, the loads on its faces and the nodes whose temperature is given."""
@@ -113,8 +113,8 @@ class Conduction:
         """The temperature at `time` to within `tolerance`, with `rate` = 1 / τ and `start` = H₀."""
         self._rate, self._tolerance = rate, tolerance
         self._given = self.source + rate * start if rate else self.source
-        if self.secants:
-            self.secants.clear()  # they were of another length of step
+        if self.bfgs:
+            self.bfgs.clear()  # they were of another length of step
         if not 0.7 * self._factored_rate < rate < 1.4 * self._factored_rate:
             self.has_factors = False
         for surface in self._surfaces:
@@ -135,8 +135,8 @@ class Conduction:
         self._rate_in_form.value = self._rate
         self.system.assemble([self._tangent, *(surface.tangent for surface in self._surfaces)])
         self.system.factorise()
-        if self.secants:
-            self.secants.clear()
+        if self.bfgs:
+            self.bfgs.clear()
         self.has_factors, self._factored_rate = True, self._rate
 
     def correction(self, residual: Array) -> Array:

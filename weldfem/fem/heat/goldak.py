@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldfem.fem.heat.weld_path import Path
+from weldfem.fem.heat.weld_path import WeldPath
 from weldfem.fem.quadrature import Quadrature
 from weldfem.records import Array, Mask
 from weldfem.steps.weld.goldak import Goldak
@@ -23,7 +23,7 @@ class Track:
     """A torch placed on the mesh. Distances are in mm along its own line, from where the path's coordinate is zero."""
 
     source: Goldak
-    path: Path
+    path: WeldPath
     place: Array  # in the section
     pointing: Array  # likewise, of unit length
     sizes: tuple[float, float, float, float]  # the half width, the depth, and the front and rear lengths
@@ -84,7 +84,7 @@ def across(pointing: Array) -> Array:
     return np.array([[pointing[1], -pointing[0]], pointing])
 
 
-class Ellipsoid:
+class DoubleEllipsoid:
     """The shape of the source at the points of a `rule`."""
 
     def __init__(self, track: Track, rule: Quadrature) -> None:

@@ -20,7 +20,7 @@ _FACE_COOLING = 3 * 2 / np.sqrt(np.pi)
 _COLD = 20.0  # °C, at which the properties are taken
 
 
-class Floor:
+class TemperatureFloor:
     """`nodal` follows `heat` from step to step, and may go on from that of an earlier pass."""
 
     def __init__(self, heat: Heat, nodal: Array | None = None) -> None:

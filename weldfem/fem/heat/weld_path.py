@@ -8,7 +8,7 @@ import numpy as np
 from weldfem.records import Array
 
 
-class Path:
+class WeldPath:
     """A line from `origin` along `axis`, or circles about that line, with angle 0 towards `towards`.
 
     The coordinate along a circle is the angle in radians, and its section is the radius and the axial position.

@@ -14,33 +14,33 @@ import ufl
 from dolfinx import fem, la
 
 from weldfem.fem.domain import Domain
-from weldfem.fem.linear_algebra import blocks
-from weldfem.fem.linear_algebra.incomplete import Incomplete
-from weldfem.fem.linear_algebra.sparse import Mirror, Sparse
+from weldfem.fem.linear_algebra import block_kernels
+from weldfem.fem.linear_algebra.incomplete_cholesky import IncompleteCholesky
+from weldfem.fem.linear_algebra.sparse import BlockMatrix, PetscCopy
 from weldfem.records import Mask
 
 
-class Product:
-    """What PETSc calls to multiply by a symmetric `Sparse`, of which it then needs no copy."""
+class ShellMatrix:
+    """What PETSc calls to multiply by a symmetric `BlockMatrix`, of which it then needs no copy."""
 
-    def __init__(self, matrix: Sparse) -> None:
+    def __init__(self, matrix: BlockMatrix) -> None:
         self._matrix, self._axes = matrix, (0,) * matrix.width
         self._ghosted = la.vector(matrix.native.index_map(1), matrix.width)
 
     def mult(self, _: Any, x: Any, y: Any) -> None:
         self._ghosted.array[: self._matrix.sizes[0]] = x.array_r
         self._ghosted.scatter_forward()
-        blocks.multiply(*self._matrix.arrays, self._ghosted.array, y.array_w, self._axes)
+        block_kernels.multiply(*self._matrix.arrays, self._ghosted.array, y.array_w, self._axes)
 
 
-class TwoLevels:
+class TwoLevelPreconditioner:
     """What PETSc calls as the preconditioner, once it has been given the `coarse_solver` for `coarse.matrix`."""
 
-    def __init__(self, matrix: Sparse, domain: Domain) -> None:
+    def __init__(self, matrix: BlockMatrix, domain: Domain) -> None:
         self._matrix, width = matrix, matrix.width
         space = fem.functionspace(domain.mesh, ("Lagrange", 1, (width,)))
         pattern = ufl.inner(ufl.TrialFunction(space), ufl.TestFunction(space)) * ufl.dx(degree=0)
-        self._coarse = Sparse(domain.compile(pattern))
+        self._coarse = BlockMatrix(domain.compile(pattern))
         self._right, self._solution = fem.Function(space), fem.Function(space)
         corners, count = space.dofmap.list, len(self._right.x.array) // width
         self._vertices = np.zeros(count, np.int32)  # the node at each
@@ -48,13 +48,13 @@ class TwoLevels:
         self._parents = np.zeros((domain.node_count, 2), np.int32)
         self._parents[domain.cell_nodes] = corners[:, _parents_in_cell(domain)]
         owned = self._parents[: matrix.owned].ravel()
-        self._spread = scipy.sparse.csr_array(
+        self._prolongation = scipy.sparse.csr_array(
             (np.full(len(owned), 0.5), (np.arange(len(owned)) // 2, owned)), shape=(matrix.owned, count)
         )
-        self._gather = self._spread.T.tocsr()
-        self._incomplete = Incomplete(matrix, domain)
-        self.coarse = Mirror(self._coarse, symmetric=True)
-        self.coarse.resist_rigid_motion(domain.points[self._vertices[: self._coarse.owned]])
+        self._restriction = self._prolongation.T.tocsr()
+        self._incomplete = IncompleteCholesky(matrix, domain)
+        self.coarse = PetscCopy(self._coarse, symmetric=True)
+        self.coarse.set_rigid_body_modes(domain.points[self._vertices[: self._coarse.owned]])
         self.coarse_solver: Any = None
 
     def coarsen(self, held: Mask) -> None:
@@ -62,7 +62,7 @@ class TwoLevels:
         coarse, width = self._coarse, self._matrix.width
         self._free = ~held[: self._matrix.sizes[0]]
         self._is_definite = self._incomplete.factorise()
-        blocks.coarsen(self._matrix.arrays, coarse.arrays, self._parents, (0,) * width)
+        block_kernels.coarsen(self._matrix.arrays, coarse.arrays, self._parents, (0,) * width)
         self._coarse_free = free = ~held.reshape(-1, width)[self._vertices]
         rows = coarse.rows()
         touched = np.flatnonzero(coarse.columns < len(free))
@@ -81,13 +81,13 @@ class TwoLevels:
 
     def apply(self, _: Any, x: Any, y: Any) -> None:
         width, right, solution = self._matrix.width, self._right.x, self._solution.x
-        right.array[:] = ((self._gather @ x.array_r.reshape(-1, width)) * self._coarse_free).ravel()
+        right.array[:] = ((self._restriction @ x.array_r.reshape(-1, width)) * self._coarse_free).ravel()
         right.scatter_reverse(la.InsertMode.add)
         self.coarse_solver.solve(right.petsc_vec, solution.petsc_vec)
         solution.scatter_forward()
         result = y.array_w
         self._incomplete.solve(x.array_r, result)
-        result += (self._spread @ (solution.array.reshape(-1, width) * self._coarse_free)).ravel() * self._free
+        result += (self._prolongation @ (solution.array.reshape(-1, width) * self._coarse_free)).ravel() * self._free
 
     def close(self) -> None:
         self.coarse.matrix.destroy()

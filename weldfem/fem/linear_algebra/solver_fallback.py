@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from weldfem.fem.domain import SMALL, Domain
-from weldfem.fem.linear_algebra.small_factors import SmallFactors
-from weldfem.fem.linear_algebra.solvers import Method, Multigrid, Options, has_own_options, mumps, nested
-from weldfem.fem.linear_algebra.sparse import Sparse
+from weldfem.fem.linear_algebra.solvers import Options, PetscSolver, TwoLevelSolver, has_own_options, mumps, nested
+from weldfem.fem.linear_algebra.sparse import BlockMatrix
+from weldfem.fem.linear_algebra.supernodal_solver import SupernodalSolver
 
 # By the dimension of the mesh: the most unknowns for which MUMPS is the faster, and for which it fits a workstation.
 _FASTER = {"mechanics": {2: 2_000_000, 3: 20_000}, "heat": {2: 1_000_000, 3: 10_000}}
@@ -20,7 +20,7 @@ _CG = {"ksp_type": "cg", "ksp_rtol": 1e-2, "ksp_max_it": 1000}
 _GMRES = {"ksp_type": "gmres", "ksp_rtol": 1e-2, "ksp_max_it": 500, "ksp_gmres_restart": 50}
 
 
-def methods(physics: str, matrix: Sparse, domain: Domain) -> Iterator[Method | SmallFactors]:
+def methods(physics: str, matrix: BlockMatrix, domain: Domain) -> Iterator[PetscSolver | SupernodalSolver]:
     """Each is made when it is asked for. The user's options go to the first."""
     settings, size, prefix = domain.solver, matrix.sizes[1], f"{physics}_"
     given, direct = getattr(settings, physics), mumps(physics == "mechanics")
@@ -33,21 +33,23 @@ def methods(physics: str, matrix: Sparse, domain: Domain) -> Iterator[Method | S
         controls = {name: value for name, value in given.items() if name.startswith("mat_mumps_")}
         is_small = size <= SMALL and (domain.dimension == 2 or matrix.comm.size <= _FEW_RANKS)
         if is_small and not controls and not has_own_options(prefix):
-            yield SmallFactors(matrix, physics == "mechanics")
+            yield SupernodalSolver(matrix, physics == "mechanics")
         else:
-            yield Method("MUMPS", matrix, domain, prefix, direct | controls)
+            yield PetscSolver("MUMPS", matrix, domain, prefix, direct | controls)
         return
     if "pc_type" in given:
         # The preconditioned residual measures the error only as well as the preconditioner works, which is unknown.
         krylov = (_CG if physics == "mechanics" else _GMRES) | {"ksp_rtol": 1e-6, "pc_factor_mat_solver_type": "mumps"}
-        yield Method(f"the preconditioner {given['pc_type']}", matrix, domain, prefix, krylov | given)
+        yield PetscSolver(f"the preconditioner {given['pc_type']}", matrix, domain, prefix, krylov | given)
     elif physics == "mechanics":
         yield from _for_stiffness(matrix, domain, given, affordable)
     else:
-        yield Method("GMRES with incomplete factors", matrix, domain, prefix, _GMRES | {"pc_type": "bjacobi"} | given)
-        yield Method("GMRES with GAMG", matrix, domain, "heat_stronger_", _GMRES | _GAMG)
+        yield PetscSolver(
+            "GMRES with incomplete factors", matrix, domain, prefix, _GMRES | {"pc_type": "bjacobi"} | given
+        )
+        yield PetscSolver("GMRES with GAMG", matrix, domain, "heat_stronger_", _GMRES | _GAMG)
     if size <= affordable:
-        yield Method("MUMPS", matrix, domain, f"{physics}_direct_", direct)
+        yield PetscSolver("MUMPS", matrix, domain, f"{physics}_direct_", direct)
 
 
 def _is_thin(size: int, domain: Domain) -> bool:
@@ -57,17 +59,19 @@ def _is_thin(size: int, domain: Domain) -> bool:
     return bool(size * thickness**3 <= _THIN**2)
 
 
-def _for_stiffness(matrix: Sparse, domain: Domain, given: Options, affordable: int) -> Iterator[Method]:
-    from weldfem.fem.linear_algebra.multigrid import TwoLevels  # late: small models do without SciPy's sparse matrices
+def _for_stiffness(matrix: BlockMatrix, domain: Domain, given: Options, affordable: int) -> Iterator[PetscSolver]:
+    from weldfem.fem.linear_algebra.multigrid import (
+        TwoLevelPreconditioner,  # late: small models do without SciPy's sparse matrices
+    )
 
-    levels = TwoLevels(matrix, domain)
+    levels = TwoLevelPreconditioner(matrix, domain)
     coarse = {"ksp_type": "preonly", **_GAMG}
     options = _CG | nested("coarse_", coarse) | dict(given)
-    yield Multigrid("conjugate gradients with GAMG", matrix, domain, "mechanics_", options, levels)
+    yield TwoLevelSolver("conjugate gradients with GAMG", matrix, domain, "mechanics_", options, levels)
     if levels.coarse.matrix.getSize()[0] <= affordable:
         name, coarse = "conjugate gradients with MUMPS on the vertices", mumps(symmetric=True)
     else:
         name = "conjugate gradients with a stronger GAMG"
         coarse |= {"pc_gamg_aggressive_coarsening": 0, "mg_levels_ksp_max_it": 4, "pc_mg_cycle_type": "w"}
     options = _CG | {"ksp_max_it": 3000} | nested("coarse_", coarse)
-    yield Multigrid(name, matrix, domain, "mechanics_stronger_", options, levels)
+    yield TwoLevelSolver(name, matrix, domain, "mechanics_stronger_", options, levels)

@@ -7,7 +7,7 @@ from typing import Any
 from petsc4py import PETSc
 
 from weldfem.fem.domain import Domain
-from weldfem.fem.linear_algebra.sparse import Mirror, Sparse
+from weldfem.fem.linear_algebra.sparse import BlockMatrix, PetscCopy
 from weldfem.records import Mask
 
 type Options = Mapping[str, Any]
@@ -29,10 +29,10 @@ def nested(prefix: str, options: Options) -> dict[str, Any]:
     return {prefix + name: value for name, value in options.items()}
 
 
-class Method:
+class PetscSolver:
     """A solver for a copy of the matrix. PETSc's own options, as from PETSC_OPTIONS, override `options`."""
 
-    def __init__(self, name: str, matrix: Sparse, domain: Domain, prefix: str, options: Options) -> None:
+    def __init__(self, name: str, matrix: BlockMatrix, domain: Domain, prefix: str, options: Options) -> None:
         self.name, self._matrix, self._domain, self._prefix, self._options = name, matrix, domain, prefix, options
         self.is_iterative = options["ksp_type"] != "preonly"
         self.used: set[str] = set()  # the options that PETSc has read
@@ -48,11 +48,11 @@ class Method:
     def _connect(self) -> None:
         symmetric = self._matrix.width > 1
         is_mumps = self._options.get("pc_factor_mat_solver_type") == "mumps"
-        self._mirror = Mirror(self._matrix, symmetric, half=symmetric and is_mumps and not self.is_iterative)
+        self._copy = PetscCopy(self._matrix, symmetric, half=symmetric and is_mumps and not self.is_iterative)
         if symmetric and self.is_iterative:
-            self._mirror.resist_rigid_motion(self._domain.points[: self._matrix.owned])
-        self._solver.setOperators(self._mirror.matrix)
-        self._owned.append(self._mirror.matrix)
+            self._copy.set_rigid_body_modes(self._domain.points[: self._matrix.owned])
+        self._solver.setOperators(self._copy.matrix)
+        self._owned.append(self._copy.matrix)
 
     def _read_options(self) -> None:
         self._solver.setFromOptions()
@@ -78,17 +78,17 @@ class Method:
                     self.used.add(name)
                 table.delValue(prefix + name)
 
-    def look(self, held: Mask) -> None:
+    def read_local(self, held: Mask) -> None:
         """A new matrix is there, with the ranks' shares still apart."""
 
     def update(self) -> None:
         """The new matrix is complete."""
-        self._mirror.update()
+        self._copy.update()
 
-    def solve(self, right: Any, solution: Any, leaving: float) -> bool:
+    def solve(self, right: Any, solution: Any, relative_tolerance: float) -> bool:
         """Whether it succeeded."""
         if self.is_iterative:
-            self._solver.setTolerances(rtol=min(leaving, self._loosest))
+            self._solver.setTolerances(rtol=min(relative_tolerance, self._loosest))
         if self._is_new or self.is_iterative:
             with self._with_options():
                 self._solver.solve(right, solution)
@@ -109,20 +109,22 @@ class Method:
             item.destroy()
 
 
-class Multigrid(Method):
+class TwoLevelSolver(PetscSolver):
     """Conjugate gradients on the matrix itself, preconditioned by `levels`."""
 
-    def __init__(self, name: str, matrix: Sparse, domain: Domain, prefix: str, options: Options, levels: Any) -> None:
+    def __init__(
+        self, name: str, matrix: BlockMatrix, domain: Domain, prefix: str, options: Options, levels: Any
+    ) -> None:
         self._levels = levels
         super().__init__(name, matrix, domain, prefix, options)
 
     def _connect(self) -> None:
         from weldfem.fem.linear_algebra.multigrid import (
-            Product,  # late: small models do without SciPy's sparse matrices
+            ShellMatrix,  # late: small models do without SciPy's sparse matrices
         )
 
         matrix, levels = self._matrix, self._levels
-        product = PETSc.Mat().createPython((matrix.sizes,) * 2, Product(matrix), comm=matrix.comm)
+        product = PETSc.Mat().createPython((matrix.sizes,) * 2, ShellMatrix(matrix), comm=matrix.comm)
         self._solver.setOperators(product)
         self._solver.getPC().setType("python")
         self._solver.getPC().setPythonContext(levels)
@@ -135,14 +137,14 @@ class Multigrid(Method):
         self._solver.setFromOptions()
         self._coarse.setFromOptions()
 
-    def look(self, held: Mask) -> None:
+    def read_local(self, held: Mask) -> None:
         self._levels.coarsen(held)
 
     def update(self) -> None:
         self._is_definite = self._levels.update()
 
-    def solve(self, right: Any, solution: Any, leaving: float) -> bool:
-        return self._is_definite and super().solve(right, solution, leaving)
+    def solve(self, right: Any, solution: Any, relative_tolerance: float) -> bool:
+        return self._is_definite and super().solve(right, solution, relative_tolerance)
 
     def close(self) -> None:
         if self._levels.coarse_solver is self._coarse:  # no successor has taken them over

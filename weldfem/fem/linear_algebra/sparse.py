@@ -9,7 +9,7 @@ from petsc4py import PETSc
 from weldfem.records import Array, Indices
 
 
-class Sparse:
+class BlockMatrix:
     """DOLFINx's own matrix, with a block for each pair of nodes. It fills faster than PETSc's, and is open to NumPy."""
 
     def __init__(self, form: Any) -> None:
@@ -30,10 +30,10 @@ class Sparse:
         return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), np.diff(self.starts))
 
 
-class Mirror:
+class PetscCopy:
     """A PETSc matrix that follows `source`, or its upper `half`."""
 
-    def __init__(self, source: Sparse, symmetric: bool, half: bool = False) -> None:
+    def __init__(self, source: BlockMatrix, symmetric: bool, half: bool = False) -> None:
         self._source, self._symmetric, owned, width = source, symmetric, source.owned, source.width
         self._starts = source.starts[: owned + 1].astype(PETSc.IntType)
         rows, columns = source.rows()[: self._starts[-1]], source.columns[: self._starts[-1]]
@@ -67,7 +67,7 @@ class Mirror:
         if self._symmetric:
             self.matrix.setOption(PETSc.Mat.Option.SPD, True)
 
-    def resist_rigid_motion(self, points: Array) -> None:
+    def set_rigid_body_modes(self, points: Array) -> None:
         """Tell multigrid the motions that cost no energy. `points` are those of the owned nodes."""
         width = self._source.width
         positions = self.matrix.createVecRight()

@@ -9,13 +9,13 @@ from dolfinx.fem import petsc
 
 from weldfem.errors import SolveError
 from weldfem.fem.domain import Domain
-from weldfem.fem.linear_algebra import solver_fallback as ladder
-from weldfem.fem.linear_algebra.sparse import Sparse
+from weldfem.fem.linear_algebra import solver_fallback
+from weldfem.fem.linear_algebra.sparse import BlockMatrix
 from weldfem.records import Array, Mask
 
 ACCURATE = 1e-10  # the part of the error that a Krylov solver leaves, unless told otherwise
 # Heat is only ever solved for a correction, which Newton's method repeats until it is small.
-_LEAVING = {"mechanics": ACCURATE, "heat": 1e-5}
+_RELATIVE_TOLERANCE = {"mechanics": ACCURATE, "heat": 1e-5}
 # An increment that is too long can stall any solver, and a shorter one may mend that.
 _MOST_STALLS = 3
 
@@ -46,11 +46,11 @@ class LinearSystem:
     """
 
     def __init__(self, form: Any, space: Any, symmetric: bool, domain: Domain) -> None:
-        self.matrix = Sparse(form)
+        self.matrix = BlockMatrix(form)
         self._space, self._domain, self._physics = space, domain, "mechanics" if symmetric else "heat"
         self._right, self._solution = fem.Function(space), fem.Function(space)
         self._kept: Array | None = None
-        self._methods = ladder.methods(self._physics, self.matrix, domain)
+        self._methods = solver_fallback.methods(self._physics, self.matrix, domain)
         self._method = next(self._methods)
         self._unchecked = list(getattr(domain.solver, self._physics))
         self.factorisations = self.iterations = self._stalls = 0
@@ -80,7 +80,7 @@ class LinearSystem:
 
     def add_square(self, form: Any) -> None:
         """Add BᵀB, where the rectangular `form` gives B one row for each cell."""
-        from weldfem.fem.linear_algebra.blocks import add_squares  # late: only linear cells need it
+        from weldfem.fem.linear_algebra.block_kernels import add_squares  # late: only linear cells need it
 
         shape, width = self._domain.cell_nodes.shape, self.matrix.width
         rows = petsc.assemble_matrix(form, self.conditions)
@@ -92,19 +92,19 @@ class LinearSystem:
 
     def factorise(self) -> None:
         """Finish the matrix. Call it once after each `assemble`."""
-        self._method.look(self.held)
+        self._method.read_local(self.held)
         self.matrix.native.scatter_reverse()
         self._method.update()
         self.factorisations += 1
 
-    def solve(self, right: Array, leaving: float | None = None) -> Array:
-        """NaN throughout if the matrix is singular. A Krylov solver may leave the part `leaving` of the error."""
+    def solve(self, right: Array, relative_tolerance: float | None = None) -> Array:
+        """NaN throughout if the matrix is singular. Only a Krylov solver needs the tolerance."""
         self._right.x.array[:] = np.where(self.held, 0, right)
         if self.is_iterative and self._domain.anywhere(~np.isfinite(self._right.x.array)):
             return np.full(len(right), np.nan)
-        leaving = leaving or _LEAVING[self._physics]
+        relative_tolerance = relative_tolerance or _RELATIVE_TOLERANCE[self._physics]
         while True:
-            succeeded = self._method.solve(self._right.x.petsc_vec, self._solution.x.petsc_vec, leaving)
+            succeeded = self._method.solve(self._right.x.petsc_vec, self._solution.x.petsc_vec, relative_tolerance)
             self.iterations += self._method.iterations
             self._check_options()
             if succeeded:

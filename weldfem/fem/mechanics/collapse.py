@@ -48,7 +48,7 @@ class Collapse(Equilibrium):
         self.yield_strength = hardening.yield_strength
         self._weakest = self.domain.smallest(self.yield_strength)
         self.hold(action.held)
-        self.patience = 0
+        self.factorisation_cost = 0
         self._imposed = action.imposed if self.domain.anywhere(action.imposed) else None
         self._pattern = action.force
         self._mode: Array | None = None  # the tangent's answer to the pattern

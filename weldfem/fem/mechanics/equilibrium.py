@@ -14,7 +14,7 @@ import ufl
 from dolfinx import fem
 
 from weldfem.fem import newton
-from weldfem.fem.bfgs import Secants
+from weldfem.fem.bfgs import LimitedMemoryBFGS
 from weldfem.fem.domain import Domain
 from weldfem.fem.linear_algebra.system import ACCURATE, Assembler, LinearSystem
 from weldfem.fem.quadrature import Quadrature
@@ -24,9 +24,9 @@ from weldfem.records import Array, Mask
 # This part of the fully integrated elastic stiffness is added to the tangent, never to the residual. It keeps the
 # tangent regular under perfect plasticity, and leaves the hourglass modes of a row of single cells at rest.
 _STABILISER = 1e-9
-_MOST_SECANTS = 20
-# Secants blow rounding errors up to the size of the tolerance. At a weld's, the number of ranks would move it by 2 MPa.
-_LOOSEST_WITH_SECANTS = 5e-5
+_BFGS_MEMORY = 20
+# BFGS blows rounding errors up to the size of the tolerance. At a weld's, the number of ranks would move it by 2 MPa.
+_LOOSEST_WITH_BFGS = 5e-5
 _ROUGH = 1e-2  # what a Krylov solver may leave of a residual where Newton's own step is no better
 LAW_FAILED = (
     "the return to the yield surface, or the creep law, did not converge even in the smallest increment. "
@@ -79,15 +79,17 @@ class Equilibrium:
         self.system = LinearSystem(self._tangent_form, domain.vectors, symmetric=True, domain=domain)
         self.held = np.zeros(self.size, bool)
         self._is_stabilised = self.has_factors = self.factors_are_elastic = False
-        self._tolerance, self._leaving = 0.0, ACCURATE
+        self._tolerance, self._relative_tolerance = 0.0, ACCURATE
         self._expected: Callable[[Array], Array | None] = lambda strain: None
-        self.patience, self.law_failed = 0.0, False
-        self.secants: Secants | None = None
-        self._secants: Secants | None = None
+        self.factorisation_cost, self.law_failed = 0.0, False
+        self.bfgs: LimitedMemoryBFGS | None = None
+        self._bfgs: LimitedMemoryBFGS | None = None
         if not self.system.is_iterative:
-            # The measured cost of a factorisation in iterations, and some more, as it leaves no secants.
-            self.patience = max(8, (0.15 if domain.dimension == 2 else 0.4) * np.sqrt(domain.total(self._counted)))
-            self._secants = Secants(self._counted, self.domain.totals, _MOST_SECANTS)
+            # The measured cost of a factorisation in iterations, and some more, as it leaves no BFGS updates.
+            self.factorisation_cost = max(
+                8, (0.15 if domain.dimension == 2 else 0.4) * np.sqrt(domain.total(self._counted))
+            )
+            self._bfgs = LimitedMemoryBFGS(self._counted, self.domain.totals, _BFGS_MEMORY)
 
     def _out_of_plane_modes(self) -> Array:
         """(points, modes): in generalized plane strain, ε_zz = a + b x + c y about the centroid."""
@@ -136,7 +138,7 @@ class Equilibrium:
         balance, or if the law has not converged in it on any of them, which `law_failed` then tells.
         """
         self._expected = lambda strain: expected
-        self.secants = self._secants if 0 < tolerance <= _LOOSEST_WITH_SECANTS else None
+        self.bfgs = self._bfgs if 0 < tolerance <= _LOOSEST_WITH_BFGS else None
         self._force, self._law, self._tolerance = force, law, tolerance
         unknowns = newton.solve(self, guess)
         self.law_failed = unknowns is not None and self.domain.anywhere(not self.response.converged)
@@ -156,9 +158,11 @@ class Equilibrium:
     def _aim(self, residual: Array) -> None:
         """A Krylov solve costs more than a tangent, so spend none on a stale one, and stop each when it has served."""
         unbalance = self._unbalance(residual)[0]
-        self._leaving = float(np.clip(0.03 / (unbalance + 1e-30), max(0.03 * self._tolerance, ACCURATE), _ROUGH))
+        self._relative_tolerance = float(
+            np.clip(0.03 / (unbalance + 1e-30), max(0.03 * self._tolerance, ACCURATE), _ROUGH)
+        )
         if unbalance > 1 and self.domain.anywhere(self.response.flow):
-            self._leaving, self.has_factors = _ROUGH, False
+            self._relative_tolerance, self.has_factors = _ROUGH, False
 
     def factorise(self) -> None:
         strain, stress = self.total_strain, self.response.stress
@@ -174,8 +178,8 @@ class Equilibrium:
         if self.mean_dilatation:
             self._add_mean_dilatation(bulk)
         self.system.factorise()
-        if self._secants:
-            self._secants.clear()
+        if self._bfgs:
+            self._bfgs.clear()
         self._border(tangent)
         self.has_factors, self.factors_are_elastic = True, not self.domain.anywhere(self.response.flow)
 
@@ -197,8 +201,8 @@ class Equilibrium:
 
     def correction(self, residual: Array) -> Array:
         correction = np.zeros(self.size)
-        leaving = ACCURATE if len(self._free_modes) else self._leaving
-        nodal = correction[: self.nodal] = -self.system.solve(residual[: self.nodal], leaving)
+        relative_tolerance = ACCURATE if len(self._free_modes) else self._relative_tolerance
+        nodal = correction[: self.nodal] = -self.system.solve(residual[: self.nodal], relative_tolerance)
         if len(free := self._free_modes) and np.isfinite(self._condensed).all():
             unbalanced = residual[free] + self.domain.totals(self._coupling @ nodal)
             correction[free] = -np.linalg.lstsq(self._condensed, unbalanced, rcond=1e-15)[0]

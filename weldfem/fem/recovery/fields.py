@@ -7,12 +7,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from weldfem.fem.domain import Domain
-from weldfem.fem.rows import Rows, ranked
+from weldfem.fem.numbering import GlobalNumbering, global_indices
 from weldfem.mesh.cells import Cell, cell
 from weldfem.records import Array, Field, Indices, Mask, Stream
 
 
-class Piece:
+class LocalFields:
     """This rank's part of a field on the `born` cells. A point is a node within one material.
 
     Values of shape (cells, nodes of a cell, …) are averaged at each point, and `complete` adds what follows from them.
@@ -31,8 +31,8 @@ class Piece:
         local, cells = np.unique(corners, return_inverse=True)
         self._cells, self._node, self._material = cells.reshape(corners.shape), local // metals, local % metals
         self.keys: Indices = domain.original_nodes[self._node] * metals + self._material
-        self._points = Rows(domain.comm, ranked(domain.comm, self.keys))
-        self._cell_rows = Rows(domain.comm, ranked(domain.comm, domain.original_cells[born]))
+        self._points = GlobalNumbering(domain.comm, global_indices(domain.comm, self.keys))
+        self._cell_rows = GlobalNumbering(domain.comm, global_indices(domain.comm, domain.original_cells[born]))
         self._places = np.pad(domain.points[self._node], ((0, 0), (0, 3 - domain.dimension)))
 
         adding = csr_array((np.ones(cells.size), (cells.ravel(), np.arange(cells.size))), (len(local), cells.size))

@@ -17,7 +17,7 @@ from weldfem.records import Array, Mask
 
 
 @dataclass(frozen=True)
-class Tip:
+class CrackTip:
     """A crack tip that has been found on the mesh."""
 
     point: Array
@@ -62,18 +62,18 @@ class JIntegral:
         gradient = np.einsum("cqjn,cn...->cq...j", self._slopes, by_cell)
         return gradient.reshape(self.rule.size, *gradient.shape[2:])
 
-    def _advance(self, tip: Tip, inner: float, outer: float) -> Array:
+    def _advance(self, tip: CrackTip, inner: float, outer: float) -> Array:
         """The size of q at each cell's nodes. It is linear along edges, so it vanishes on any that ends outside."""
         corners = cell(self.domain.cell.name, 1)
         distance = np.linalg.norm(self.domain.points[self.domain.cell_nodes] - tip.point, axis=2)
         size = np.clip((outer - distance[:, : len(corners.nodes)]) / (outer - inner), 0, 1)
         return size @ corners.shape_functions(self.domain.cell.nodes)[0].T
 
-    def reached(self, tip: Tip) -> Mask:
+    def reached(self, tip: CrackTip) -> Mask:
         """The cells of the largest domain."""
         return np.any(self._advance(tip, *tip.radii[-2:]) > 0, axis=1)
 
-    def rings(self, tip: Tip, pressure: Array) -> Array:
+    def rings(self, tip: CrackTip, pressure: Array) -> Array:
         """J of the whole crack from each ring, in N/mm. `pressure` is that on each face of each cell."""
         domain, rule, stress = self.domain, self.rule, self.state.stress
         in_plane = stress[:, [[0, 3], [3, 1]]] / np.array([[1, np.sqrt(2)], [np.sqrt(2), 1]])
@@ -108,7 +108,7 @@ class JIntegral:
             - self._dilatation[:, None] * self._gradient(np.log(young / (1 - 2 * poisson)))
         )
 
-    def _on_faces(self, tip: Tip) -> tuple[Array, Array, Array]:
+    def _on_faces(self, tip: CrackTip) -> tuple[Array, Array, Array]:
         """The places and displacements of the nodes of each crack face, and on which side (±1) its metal lies."""
         domain = self.domain
         nodes = domain.cell_nodes[:, domain.cell.face_nodes][tip.faces]
@@ -116,7 +116,7 @@ class JIntegral:
         side = np.sign((centres - domain.points[nodes].mean(axis=1)) @ tip.across)
         return domain.points[nodes], self._displacement[nodes], side
 
-    def _face_work(self, tip: Tip, q: Array, pressure: Array) -> float:
+    def _face_work(self, tip: CrackTip, q: Array, pressure: Array) -> float:
         points, displacement, side = self._on_faces(tip)
         at, weights = np.polynomial.legendre.leggauss(3)
         edge = basix.create_element(basix.ElementFamily.P, basix.CellType.interval, self.domain.cell.order)
@@ -126,7 +126,7 @@ class JIntegral:
         rise = (displacement @ tip.across @ slopes.T * size) @ weights / 2
         return float(-(pressure[tip.faces] * side * forwards) @ rise)
 
-    def separation(self, tip: Tip) -> tuple[Array, Array, Array]:
+    def separation(self, tip: CrackTip) -> tuple[Array, Array, Array]:
         """Distances from the tip, and the faces' opening and sliding over their root, which go as K_I and K_II."""
         points, displacement, side = self._on_faces(tip)
         columns = (tip.point - points) @ tip.along, displacement @ tip.across, displacement @ tip.along
@@ -145,7 +145,7 @@ class JIntegral:
         )
         return upper[:, 0], opening, sliding
 
-    def unloading(self, tip: Tip) -> float:
+    def unloading(self, tip: CrackTip) -> float:
         """How far σ : ε_plastic falls short of flow stress × accumulated plastic strain, as a part of that.
 
         It is zero under proportional loading, and grows when yielded metal unloads, reverses or turns.
@@ -155,7 +155,7 @@ class JIntegral:
         actual = self.domain.total(volumes @ (self._deviator * history.inelastic_strain))
         return 1 - actual / proportional if proportional else 0.0
 
-    def modulus(self, tip: Tip) -> float:
+    def modulus(self, tip: CrackTip) -> float:
         """E′ at the tip. Between two metals, it is the harmonic mean."""
         shear, bulk = self._properties.shear_modulus, self._properties.bulk_modulus
         poisson = (3 * bulk - 2 * shear) / (6 * bulk + 2 * shear)
@@ -163,7 +163,7 @@ class JIntegral:
         compliance = compliance[self.rule.spread(tip.cells)]
         return 2 / (self.domain.largest(compliance) + self.domain.smallest(compliance))
 
-    def rounding(self, tip: Tip) -> float:
+    def rounding(self, tip: CrackTip) -> float:
         """A J below this is zero, to the precision of the solution."""
         strain = (self.state.strain**2).sum(axis=1) * self.rule.spread(self.reached(tip))
         return 1e-8 * self.modulus(tip) * self.domain.total(self.rule.areas * strain) / float(tip.radii[-1]) + 1e-18

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from weldfem.materials.metallurgy import hardness as maynier
 from weldfem.materials.metallurgy import reactions
+from weldfem.materials.metallurgy.hardness import TEMPERING_RANGE, as_cooled, strengths_as_welded, strengths_tempered
 from weldfem.materials.metallurgy.kinetics import within
 from weldfem.materials.metallurgy.steel import Steel
 from weldfem.records import Array
@@ -68,7 +68,7 @@ def mill_temperature(steel: Steel) -> float:
 def initial(steel: Steel, count: int) -> Microstructure:
     """The delivered plate: ferrite, pearlite and tempered bainite, as which tempered martensite counts too."""
     state = advance(steel, austenitised(steel, 1), steel.ae3, 20, (steel.ae3 - 20) / MILL_COOLING_RATE)
-    state.martensite_hardness[:] = maynier.as_cooled(steel.composition, "martensite", MILL_COOLING_RATE)
+    state.martensite_hardness[:] = as_cooled(steel.composition, "martensite", MILL_COOLING_RATE)
     state.martensite[:], state.austenite[:] = state.martensite + state.austenite, 0
     temper = mill_temperature(steel)
     state = advance(steel, state, temper, temper, MILL_HOLD)
@@ -90,7 +90,7 @@ def advance(steel: Steel, state: Microstructure, before: Any, after: Any, second
     Each of the three is a number or has a value for each point. `state` is left as it was.
     """
     before, after, seconds, _ = np.broadcast_arrays(before, after, seconds, state.austenite)
-    is_hot = np.maximum(before, after) >= min(maynier.TEMPERING_RANGE[0], steel.ae1)
+    is_hot = np.maximum(before, after) >= min(TEMPERING_RANGE[0], steel.ae1)
     may_decompose = (np.maximum(before, after) > steel.ms) | (steel.ms - after > state.undercooling)
     active = np.flatnonzero(is_hot | (may_decompose & (state.austenite > 0)))
     if not len(active):
@@ -119,7 +119,7 @@ def _time_cooling(steel: Steel, state: Microstructure, before: Array, after: Arr
     # The last rate to be written is the one at 700 °C, or at Ae1 if that is lower.
     rated = (after < before) & (before >= min(700, steel.ae1)) & (state.first_cooling > 0)
     state.cooling_rate[rated] = (before - after)[rated] / np.maximum(seconds[rated], 1e-9)
-    state.first_cooling[after < maynier.TEMPERING_RANGE[0]] = 0
+    state.first_cooling[after < TEMPERING_RANGE[0]] = 0
 
     state.since_800[before >= 800] = 0
     timed = state.since_800 >= 0
@@ -135,7 +135,7 @@ def hardness(steel: Steel, state: Microstructure) -> Array:
         + state.parent * state.parent_hardness
         + (state.bainite - state.parent) * state.bainite_hardness
         + state.martensite * state.martensite_hardness
-        + state.austenite * maynier.as_cooled(steel.composition, "martensite", state.cooling_rate)
+        + state.austenite * as_cooled(steel.composition, "martensite", state.cooling_rate)
     )
 
 
@@ -143,5 +143,5 @@ def strengths(steel: Steel, state: Microstructure) -> tuple[Array, Array]:
     """Yield and tensile strength at room temperature, in MPa. Each correlation serves the metal it was fitted to."""
     vickers, share = hardness(steel, state), state.as_welded
     t85 = np.where(state.t85 > 0, state.t85, 300 / state.cooling_rate)
-    welded, tempered = maynier.strengths_as_welded(vickers, t85), maynier.strengths_tempered(vickers)
+    welded, tempered = strengths_as_welded(vickers, t85), strengths_tempered(vickers)
     return share * welded[0] + (1 - share) * tempered[0], share * welded[1] + (1 - share) * tempered[1]

@@ -9,7 +9,7 @@ from weldfem.case.crack import Crack
 from weldfem.case.loads import Force, Pressure, Traction
 from weldfem.errors import InputError
 from weldfem.fem.domain import Domain
-from weldfem.fem.recovery.j_integral import JIntegral, Tip
+from weldfem.fem.recovery.j_integral import CrackTip, JIntegral
 from weldfem.materials.table import Table
 from weldfem.records import Array, Mask
 from weldfem.steps.keys import StressStep
@@ -23,7 +23,7 @@ _UNLOADED = 0.03  # a fall of about 2 % in the load gives this
 _OVERLAP, _MIXED_MODE = 0.02, 0.1  # parts of the faces' separation near the tip
 
 
-def locate(body: Body) -> dict[str, Tip]:
+def locate(body: Body) -> dict[str, CrackTip]:
     """The tips, with rings that suit every stress step."""
     domain, steps = body.domain, [step for step in body.case.steps if isinstance(step, StressStep)]
     held = np.array([body.loading(step.mechanical_loads).at().held.reshape(len(domain.points), 2) for step in steps])
@@ -40,7 +40,7 @@ def _nodes(domain: Domain, faces: Mask) -> Mask:
     return domain.marked(domain.cell_nodes[:, domain.cell.face_nodes][faces])
 
 
-def _tip(name: str, crack: Crack, body: Body, held: Mask, pushed: Mask) -> Tip:
+def _tip(name: str, crack: Crack, body: Body, held: Mask, pushed: Mask) -> CrackTip:
     """`held` is (steps, nodes, axes)."""
     domain, key = body.domain, f"cracks.{name}"
     point, cells, size = _node_at(key, crack, domain)
@@ -86,7 +86,7 @@ def _tip(name: str, crack: Crack, body: Body, held: Mask, pushed: Mask) -> Tip:
             f"Crack {name}: the cells at the tip reach {size:.3g} mm from it, so J may be too low however small its "
             f"spread. Refine them to {_COARSE * gaps[nearest]:.2g} mm."
         )
-    return Tip(point, along, crack.symmetric, cells, faces, radii)
+    return CrackTip(point, along, crack.symmetric, cells, faces, radii)
 
 
 def _node_at(key: str, crack: Crack, domain: Domain) -> tuple[Array, Mask, float]:
@@ -154,7 +154,7 @@ def results(step: StressStep, body: Body) -> dict[str, Any]:
     }
 
 
-def _result(label: str, tip: Tip, integral: JIntegral, pressure: Array, body: Body) -> dict[str, Any]:
+def _result(label: str, tip: CrackTip, integral: JIntegral, pressure: Array, body: Body) -> dict[str, Any]:
     rings, cells = integral.rings(tip, pressure), integral.reached(tip)
     yielded = body.domain.anywhere(integral.state.history.plastic_strain[integral.rule.spread(cells)])
     if np.abs(rings).max() <= integral.rounding(tip):

@@ -8,7 +8,7 @@ import numpy as np
 from weldfem.errors import InputError, suggest
 from weldfem.fem.domain import Domain
 from weldfem.fem.heat.goldak import across
-from weldfem.fem.heat.weld_path import Path
+from weldfem.fem.heat.weld_path import WeldPath
 from weldfem.records import Array, Mask
 from weldfem.steps.weld.goldak import Goldak
 
@@ -31,7 +31,7 @@ class Faces:
         return self.nodes.mean(axis=1)
 
 
-def faces_in_section(domain: Domain, path: Path, chosen: Mask) -> Faces:
+def faces_in_section(domain: Domain, path: WeldPath, chosen: Mask) -> Faces:
     cells, faces = np.nonzero(chosen)
     nodes = domain.points[domain.cell_nodes[cells[:, None], domain.cell.face_nodes[faces]]]
     if domain.cell.is_simplex:
@@ -52,20 +52,20 @@ def totals(domain: Domain, rows: Array) -> Array:
     return np.array([domain.total(column) for column in rows.T])
 
 
-def path_of(source: Goldak) -> Path:
+def path_of(source: Goldak) -> WeldPath:
     if source.around is None:
         if source.start and source.end:
-            return Path(source.start, np.subtract(source.end, source.start), circular=False)
-        return Path((0, 0, 0), source.along, circular=False)
+            return WeldPath(source.start, np.subtract(source.end, source.start), circular=False)
+        return WeldPath((0, 0, 0), source.along, circular=False)
     centre = np.array(source.centre or (0, 0, 0))
     if source.start is None:
-        return Path(centre, source.around, circular=True, turned=math.radians(source.start_angle or 0))
-    if Path(centre, source.around, circular=True).locate(np.array(source.start))[1][0] < _FLAT:
+        return WeldPath(centre, source.around, circular=True, turned=math.radians(source.start_angle or 0))
+    if WeldPath(centre, source.around, circular=True).locate(np.array(source.start))[1][0] < _FLAT:
         raise InputError("the path has no length, because start lies on the axis. Move start, or set centre")
-    return Path(centre, source.around, circular=True, towards=source.start - centre)
+    return WeldPath(centre, source.around, circular=True, towards=source.start - centre)
 
 
-def aim(source: Goldak, domain: Domain, path: Path, bead: Mask, open_faces: Mask) -> tuple[Array, Array]:
+def aim(source: Goldak, domain: Domain, path: WeldPath, bead: Mask, open_faces: Mask) -> tuple[Array, Array]:
     """The torch's place and its direction, in the section. `open_faces` are those that it could see."""
     mirror = _mirror(source.symmetry, domain, path, bead) if source.symmetry else None
     if source.symmetry:
@@ -93,7 +93,9 @@ def aim(source: Goldak, domain: Domain, path: Path, bead: Mask, open_faces: Mask
     return place, pointing
 
 
-def _pointing(source: Goldak, domain: Domain, path: Path, normals: Array, mirror: tuple[Array, float] | None) -> Array:
+def _pointing(
+    source: Goldak, domain: Domain, path: WeldPath, normals: Array, mirror: tuple[Array, float] | None
+) -> Array:
     """As stated, or against the sum of the `normals`, in which a groove's wide top outweighs its root."""
     if source.pointing:
         pointing, whole = path.in_section(np.array(source.pointing), 0), math.hypot(*source.pointing)
@@ -111,7 +113,7 @@ def _pointing(source: Goldak, domain: Domain, path: Path, normals: Array, mirror
     )
 
 
-def _mirror(name: str, domain: Domain, path: Path, bead: Mask) -> tuple[Array, float]:
+def _mirror(name: str, domain: Domain, path: WeldPath, bead: Mask) -> tuple[Array, float]:
     """The normal of the plane of symmetry in the section, and its distance along that."""
     boundaries = [key for key, group in domain.groups.items() if group.dimension == 2]
     if name not in domain.groups or domain.groups[name].dimension != 2:
@@ -128,7 +130,7 @@ def _mirror(name: str, domain: Domain, path: Path, bead: Mask) -> tuple[Array, f
     return normal, (low + high) / 2
 
 
-def is_held_across(domain: Domain, path: Path, pointing: Array, held: Mask) -> bool:
+def is_held_across(domain: Domain, path: WeldPath, pointing: Array, held: Mask) -> bool:
     """Whether some of the `held` faces stand upright along the weld, as a plane of symmetry does."""
     faces = faces_in_section(domain, path, held)
     return domain.anywhere((np.abs(faces.normals @ across(pointing)[0]) > 0.99 * faces.areas) & (faces.areas > 1e-6))

@@ -10,7 +10,7 @@ from weldfem.body.body import Body
 from weldfem.body.passes import Passes
 from weldfem.case.loads import FixedTemperature
 from weldfem.errors import SolveError
-from weldfem.fem.heat.undershoot import Floor
+from weldfem.fem.heat.undershoot import TemperatureFloor
 from weldfem.fem.mechanics.increments import Accuracy
 from weldfem.fem.mechanics.loading import Loading
 from weldfem.records import Array, Progress
@@ -42,7 +42,7 @@ class Joint:
         self._kinks = {time for load in step.mechanical_loads for table in load.tables for time, _ in table}
         so_far = body.resumed or self._start()
         self.time, self.peak, self.pass_peak = so_far.time, so_far.peak, so_far.peak.copy()
-        self.floor = Floor(self._heat, so_far.floor)
+        self.floor = TemperatureFloor(self._heat, so_far.floor)
         self.missing_heat = 0.0  # mJ: the most that the floor has made up for in this pass
         self.phases = PhaseFeedback(body, so_far.felt) if step.phase_transformation else None
         self._ramp = self.phases.ramp if self.phases else self._mechanics.ramp

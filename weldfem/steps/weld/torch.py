@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from weldfem.body.body import Body
-from weldfem.fem.heat.goldak import Ellipsoid
+from weldfem.fem.heat.goldak import DoubleEllipsoid
 from weldfem.records import Array, Mask
 from weldfem.steps.keys import WeldStep
 from weldfem.steps.weld.track import track_of
@@ -30,7 +30,7 @@ class Torch:
         self._body, self._domain, self._heat, self._start = body, body.domain, body.heat, start
         self._rule = body.heat.conduction.rule
         self._bead = body.domain.cells_of([step.passes[number - 1]])
-        self._ellipsoid = Ellipsoid(track, self._rule)
+        self._ellipsoid = DoubleEllipsoid(track, self._rule)
         self.filler, self.paid = 0.0, 0.0  # mJ: the new metal's enthalpy when cold, and what it was given on arrival
         self.debt, self._payment = 0.0, 0.0  # mJ, and the part of the power that goes to it
         self.loose = self._bead & ~body.born  # the cells that carry no load yet

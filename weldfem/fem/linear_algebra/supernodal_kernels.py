@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from weldfem.fem.linear_algebra.blocks import compiled
+from weldfem.fem.linear_algebra.block_kernels import compiled
 from weldfem.records import Array, Indices
 
 _WIDEST = 48  # unknowns of a supernode, whose own elimination does without BLAS
@@ -28,7 +28,7 @@ class Panels(NamedTuple):
 
 def panels_of(starts: Indices, columns: Indices, part: Indices, width: int) -> Panels:
     """For a pattern of nodes in the order of elimination, with `width` unknowns each. No supernode spans two parts."""
-    first, starts, columns = _fill(starts, columns, part, _WIDEST // width)
+    first, starts, columns = _symbolic_factorisation(starts, columns, part, _WIDEST // width)
     first, starts = width * first, width * starts
     columns = (width * columns[:, None] + np.arange(width)).ravel().astype(np.uint32)
     offsets = np.r_[0, np.cumsum(np.diff(first) * np.diff(starts))]
@@ -46,7 +46,9 @@ def places(panels: Panels, rows: Indices, columns: Indices) -> Indices:
 
 
 @compiled
-def _fill(starts: Indices, columns: Indices, part: Indices, widest: int) -> tuple[Indices, Indices, Indices]:
+def _symbolic_factorisation(
+    starts: Indices, columns: Indices, part: Indices, widest: int
+) -> tuple[Indices, Indices, Indices]:
     """A node reaches its later neighbours, and all that its children in the elimination tree reach."""
     count = len(starts) - 1
     reach, ends = np.empty(len(columns), np.int64), np.zeros(count + 1, np.int64)

@@ -16,7 +16,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from weldfem.fem.processor import cache
+from weldfem.fem.jit import cache
 
 _SOURCE = """
 typedef const int *Int;

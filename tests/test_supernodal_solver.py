@@ -4,24 +4,24 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from weldfem.fem.linear_algebra import supernodes
+from weldfem.fem.linear_algebra import supernodal_kernels
 
 
 def factors_of(matrix, links, width, symmetric, part):
-    panels = supernodes.panels_of(links.indptr.astype(np.int64), links.indices.astype(np.int64), part, width)
+    panels = supernodal_kernels.panels_of(links.indptr.astype(np.int64), links.indices.astype(np.int64), part, width)
     factors = []
     for half in [matrix] if symmetric else [matrix.T, matrix]:
         rows, columns = np.nonzero(np.triu(half))
         factors.append(np.zeros(panels.offsets[-1]))
-        factors[-1][supernodes.places(panels, rows, columns)] = half[rows, columns]
-    supernodes.factorise(panels, 0, len(panels.first) - 1, factors[0], factors[-1], symmetric)
+        factors[-1][supernodal_kernels.places(panels, rows, columns)] = half[rows, columns]
+    supernodal_kernels.factorise(panels, 0, len(panels.first) - 1, factors[0], factors[-1], symmetric)
     return panels, factors[0], factors[-1]
 
 
 def solved(panels, lower, upper, right):
     x, count = right.copy(), len(panels.first) - 1
-    supernodes.forward(panels, 0, count, lower, x)
-    supernodes.backward(panels, 0, count, upper, x)
+    supernodal_kernels.forward(panels, 0, count, lower, x)
+    supernodal_kernels.backward(panels, 0, count, upper, x)
     return x
 
 

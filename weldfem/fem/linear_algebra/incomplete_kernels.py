@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from weldfem.fem.linear_algebra.blocks import Axes, compiled
+from weldfem.fem.linear_algebra.block_kernels import Axes, compiled
 from weldfem.records import Array, Indices
 
 type Rows = tuple[Indices, Indices, Array]  # starts, columns and blocks
 
 
 @compiled
-def outwards(starts: Indices, columns: Indices, seeds: Indices, count: int) -> Indices:
+def breadth_first_order(starts: Indices, columns: Indices, seeds: Indices, count: int) -> Indices:
     """The first `count` nodes, breadth first from the `seeds`, and then whatever does not hang together with those."""
     order, seen = np.empty(count, np.int32), np.zeros(count, np.bool_)
     order[: len(seeds)], end, unseen = seeds, len(seeds), 0

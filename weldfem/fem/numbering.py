@@ -12,7 +12,7 @@ from weldfem.records import Indices, Stream
 _BLOCK = 2**19  # values
 
 
-def ranked(comm: Any, keys: Indices) -> Indices:
+def global_indices(comm: Any, keys: Indices) -> Indices:
     """The place of each of this rank's keys among the distinct keys of all ranks."""
     own, inverse = np.unique(keys, return_inverse=True)
     places, before = np.zeros(len(own), np.int64), 0
@@ -24,7 +24,7 @@ def ranked(comm: Any, keys: Indices) -> Indices:
     return places[inverse]
 
 
-class Rows:
+class GlobalNumbering:
     """This rank holds the rows `numbers` of a whole array. Ranks that hold the same row agree on its values."""
 
     def __init__(self, comm: Any, numbers: Indices) -> None:

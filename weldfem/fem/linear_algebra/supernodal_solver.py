@@ -10,17 +10,17 @@ import numpy as np
 from mpi4py import MPI
 from petsc4py import PETSc
 
-from weldfem.fem.linear_algebra import supernodes
-from weldfem.fem.linear_algebra.sparse import Sparse
+from weldfem.fem.linear_algebra import supernodal_kernels
+from weldfem.fem.linear_algebra.sparse import BlockMatrix
 from weldfem.records import Array, Indices, Mask
 
 
-class SmallFactors:
-    """It stands in for a `Method`. Every rank holds the whole pattern."""
+class SupernodalSolver:
+    """It stands in for a `PetscSolver`. Every rank holds the whole pattern."""
 
     name, is_iterative, iterations = "the direct solver of small models", False, 0
 
-    def __init__(self, matrix: Sparse, symmetric: bool) -> None:
+    def __init__(self, matrix: BlockMatrix, symmetric: bool) -> None:
         self._matrix, self._symmetric, self._comm = matrix, symmetric, matrix.comm
         self.used: set[str] = set()
         comm, width, within = matrix.comm, matrix.width, np.arange(matrix.width)
@@ -30,9 +30,9 @@ class SmallFactors:
         part = np.repeat(np.arange(comm.size), comm.allgather(matrix.owned))
         part[np.concatenate(comm.allgather(matrix.nodes.ghosts))] = comm.size
 
-        order = _dissection(*_pattern(*edges[:, part[edges[0]] == part[edges[1]]]))
+        order = _nested_dissection(*_pattern(*edges[:, part[edges[0]] == part[edges[1]]]))
         position = np.argsort(order[np.argsort(part[order], kind="stable")])
-        self._panels = panels = supernodes.panels_of(*_pattern(*position[edges]), np.sort(part), width)
+        self._panels = panels = supernodal_kernels.panels_of(*_pattern(*position[edges]), np.sort(part), width)
         bounds = np.searchsorted(panels.first, width * np.searchsorted(np.sort(part), np.arange(comm.size + 2)))
         self._interior, self._shared = bounds[comm.rank : comm.rank + 2].tolist(), bounds[-2:].tolist()
         self._position = (width * position[slice(*matrix.nodes.local_range), None] + within).ravel()
@@ -43,11 +43,11 @@ class SmallFactors:
         self._factors = []
         for row, column in [(i, j)] if symmetric else [(j, i), (i, j)]:
             taken = np.flatnonzero(row <= column)
-            places = supernodes.places(panels, row[taken], column[taken])
+            places = supernodal_kernels.places(panels, row[taken], column[taken])
             self._factors.append((np.empty(panels.offsets[-1]), taken, places))
         self._lower, self._upper = self._factors[0][0], self._factors[-1][0]
 
-    def look(self, held: Mask) -> None:
+    def read_local(self, held: Mask) -> None:
         """The ranks' shares of the matrix are still apart, and are summed once their interiors are eliminated."""
         for values, taken, places in self._factors:
             for supernode_range in (self._interior, self._shared):
@@ -55,21 +55,21 @@ class SmallFactors:
             values[places] = self._matrix.blocks.ravel()[taken]
 
     def update(self) -> None:
-        supernodes.factorise(self._panels, *self._interior, self._lower, self._upper, self._symmetric)
+        supernodal_kernels.factorise(self._panels, *self._interior, self._lower, self._upper, self._symmetric)
         for values, _, _ in self._factors:
             self._sum(values[self._panels.offsets[self._shared[0]] :])
-        supernodes.factorise(self._panels, *self._shared, self._lower, self._upper, self._symmetric)
+        supernodal_kernels.factorise(self._panels, *self._shared, self._lower, self._upper, self._symmetric)
 
-    def solve(self, right: Any, solution: Any, leaving: float) -> bool:
+    def solve(self, right: Any, solution: Any, relative_tolerance: float) -> bool:
         panels, x = self._panels, np.zeros(len(self._panels.owner) + 1)
         x[self._position] = right.array_r
-        supernodes.forward(panels, *self._interior, self._lower, x)
+        supernodal_kernels.forward(panels, *self._interior, self._lower, x)
         x[-1] = x.sum()  # so that every rank learns of a zero pivot
         self._sum(x[panels.first[self._shared[0]] :])
-        supernodes.forward(panels, *self._shared, self._lower, x)
+        supernodal_kernels.forward(panels, *self._shared, self._lower, x)
         succeeded = bool(np.isfinite(x[panels.first[self._shared[0]] :].sum()))
-        supernodes.backward(panels, *self._shared, self._upper, x)
-        supernodes.backward(panels, *self._interior, self._upper, x)
+        supernodal_kernels.backward(panels, *self._shared, self._upper, x)
+        supernodal_kernels.backward(panels, *self._interior, self._upper, x)
         solution.array[:] = x[self._position]
         return succeeded
 
@@ -88,7 +88,7 @@ def _pattern(rows: Indices, columns: Indices) -> tuple[Indices, Indices]:
     return np.r_[0, np.cumsum(np.bincount(rows))], columns
 
 
-def _dissection(starts: Indices, columns: Indices) -> Indices:
+def _nested_dissection(starts: Indices, columns: Indices) -> Indices:
     """The nodes in an order that keeps the factors sparse."""
     pattern = starts.astype(PETSc.IntType), columns.astype(PETSc.IntType), np.ones(len(columns))
     graph: Any = PETSc.Mat().createAIJ(len(starts) - 1, csr=pattern, comm=PETSc.COMM_SELF)

@@ -12,17 +12,17 @@ import scipy.sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from weldfem.fem.domain import Domain
-from weldfem.fem.linear_algebra import elimination
-from weldfem.fem.linear_algebra.sparse import Sparse
+from weldfem.fem.linear_algebra import incomplete_kernels
+from weldfem.fem.linear_algebra.sparse import BlockMatrix
 from weldfem.records import Array, Indices
 
 _SHIFTS = (0.0, 0.01, 0.03, 0.1, 0.2, 0.4, 1.0, 3.0, 100.0)
 
 
-class Incomplete:
+class IncompleteCholesky:
     """Every rank must call each method."""
 
-    def __init__(self, matrix: Sparse, domain: Domain) -> None:
+    def __init__(self, matrix: BlockMatrix, domain: Domain) -> None:
         self._matrix, self._domain, self._tried = matrix, domain, 0
         self._interface: _Interface | None = None
         last, interior = np.zeros(1, np.int32), domain.node_count
@@ -31,7 +31,9 @@ class Incomplete:
             last = self._interface.nodes
             interior -= len(last)
         # One even sweep, towards the interface or one node, takes a quarter fewer iterations than DOLFINx's order.
-        inner = elimination.outwards(matrix.starts, matrix.columns, last, domain.node_count)[len(last) :]
+        inner = incomplete_kernels.breadth_first_order(matrix.starts, matrix.columns, last, domain.node_count)[
+            len(last) :
+        ]
         order = np.r_[inner[::-1], last]
         self._unknowns = (matrix.width * np.argsort(order)[: matrix.owned, None] + np.arange(matrix.width)).ravel()
         self._factors = _Factors(matrix.starts, matrix.columns, order, interior, matrix.width)
@@ -69,52 +71,54 @@ class _Factors:
     """Those of the first `eliminated` nodes of `order`, in single precision to halve the reading."""
 
     def __init__(self, starts: Indices, columns: Indices, order: Indices, eliminated: int, width: int) -> None:
-        first, kept, self._sources, self.diagonals = elimination.triangle(starts, columns, order, eliminated)
+        first, kept, self._sources, self.diagonals = incomplete_kernels.triangle(starts, columns, order, eliminated)
         self._lower = first, kept, np.empty((len(kept), width, width), np.float32)
         self._pivots = np.empty((eliminated, width, width))
         self.eliminated, self._axes = eliminated, (0,) * width
 
-    def factorise(self, blocks: Array, scales: Array, shift: float, rest: elimination.Rows | None = None) -> bool:
+    def factorise(
+        self, blocks: Array, scales: Array, shift: float, rest: incomplete_kernels.Rows | None = None
+    ) -> bool:
         rest = rest or (np.zeros(1, np.int64), np.zeros(0, np.int32), blocks[:0])
         matrix = blocks, self._sources, self.diagonals
-        return bool(elimination.factorise(matrix, self._lower, self._pivots, rest, scales, shift, self._axes))
+        return bool(incomplete_kernels.factorise(matrix, self._lower, self._pivots, rest, scales, shift, self._axes))
 
     def forward(self, values: Array) -> None:
-        elimination.forward(self._lower, self._pivots, values, self._axes)
+        incomplete_kernels.forward(self._lower, self._pivots, values, self._axes)
 
     def backward(self, values: Array) -> None:
-        elimination.backward(self._lower, values, self._axes)
+        incomplete_kernels.backward(self._lower, values, self._axes)
 
 
 class _Interface:
     """The nodes that ranks share. Each is kept by the lowest of them, which sums the shares and factorises.
 
-    DOLFINx's owners would not do, being scattered at random. What joins the nodes of two keepers is left out: that is
+    DOLFINx's owners would not do, being scattered at random. What joins the nodes of two leaders is left out: that is
     only along the lines where three ranks meet, and spares the ranks waiting for each other in turn.
     """
 
-    def __init__(self, matrix: Sparse, domain: Domain) -> None:
+    def __init__(self, matrix: BlockMatrix, domain: Domain) -> None:
         comm, width = domain.comm, matrix.width
-        keepers, places = _keepers(matrix, domain)
-        shared = np.flatnonzero(keepers >= 0)
-        self.nodes = shared[np.lexsort((places[shared], keepers[shared]))].astype(np.int32)
-        keepers, places = keepers[self.nodes], places[self.nodes]
-        first, columns, sources, diagonals = elimination.triangle(
+        leaders, places = _leaders(matrix, domain)
+        shared = np.flatnonzero(leaders >= 0)
+        self.nodes = shared[np.lexsort((places[shared], leaders[shared]))].astype(np.int32)
+        leaders, places = leaders[self.nodes], places[self.nodes]
+        first, columns, sources, diagonals = incomplete_kernels.triangle(
             matrix.starts, matrix.columns, self.nodes, len(shared)
         )
         each = np.arange(len(shared), dtype=np.int32)
         rows = np.insert(np.repeat(each, np.diff(first)), first[1:], each)
         columns, sources = np.insert(columns, first[1:], each), np.insert(sources, first[1:], diagonals)
-        rows, columns, self._sources = (a[keepers[rows] == keepers[columns]] for a in (rows, columns, sources))
+        rows, columns, self._sources = (a[leaders[rows] == leaders[columns]] for a in (rows, columns, sources))
         self._pattern = np.searchsorted(rows, np.arange(len(shared) + 1)), columns
-        self._by_node = _Sum(comm, keepers, places)
-        self._by_block = _Sum(comm, keepers[rows], places[rows] << 32 | places[columns])
+        self._by_node = _SumOverRanks(comm, leaders, places)
+        self._by_block = _SumOverRanks(comm, leaders[rows], places[rows] << 32 | places[columns])
         count, pairs = len(self._by_node.keys), self._by_block.keys
         starts = np.searchsorted(pairs >> 32, np.arange(count + 1))
         order = np.arange(count, dtype=np.int32)
         self._factors = _Factors(starts, (pairs & 0xFFFFFFFF).astype(np.int32), order, count, width)
 
-    def share(self, blocks: Array, shift: float) -> elimination.Rows:
+    def share(self, blocks: Array, shift: float) -> incomplete_kernels.Rows:
         """This rank's part of the lower triangle."""
         starts, columns = self._pattern
         values = blocks[self._sources]
@@ -132,11 +136,11 @@ class _Interface:
         self._by_node.hand_back(whole, values)
 
 
-class _Sum:
-    """Sends items to their `keepers`, which must ascend. Those add up the items of each key, in the order of `keys`."""
+class _SumOverRanks:
+    """Sends items to their `leaders`, which must ascend. Those add up the items of each key, in the order of `keys`."""
 
-    def __init__(self, comm: Any, keepers: Indices, keys: Indices) -> None:
-        self._comm, self._sent = comm, np.bincount(keepers, minlength=comm.size)
+    def __init__(self, comm: Any, leaders: Indices, keys: Indices) -> None:
+        self._comm, self._sent = comm, np.bincount(leaders, minlength=comm.size)
         self._received = np.array(comm.alltoall(self._sent.tolist()))
         self.keys, self._places = np.unique(self._send(keys), return_inverse=True)
         count = len(self._places)
@@ -160,7 +164,7 @@ class _Sum:
         self._comm.Alltoallv([sums[self._places], size * self._received], [items, size * self._sent])
 
 
-def _keepers(matrix: Sparse, domain: Domain) -> tuple[Indices, Indices]:
+def _leaders(matrix: BlockMatrix, domain: Domain) -> tuple[Indices, Indices]:
     """For each node, the lowest rank that shares it, or -1 in the interior, and its place among those of that rank."""
     comm, count, nodes = domain.comm, domain.node_count, matrix.nodes
     # Each owner hears from the ranks that have its nodes as ghosts.
@@ -168,9 +172,9 @@ def _keepers(matrix: Sparse, domain: Domain) -> tuple[Indices, Indices]:
     lowest = np.zeros(count)
     for rank in reversed(range(comm.size)):
         lowest[asked[rank] - nodes.local_range[0]] = 1 + min(rank, comm.rank)
-    keepers = domain.summed(lowest).astype(np.int64) - 1
-    kept, places = np.flatnonzero(keepers == comm.rank), np.zeros(count)
+    leaders = domain.summed(lowest).astype(np.int64) - 1
+    kept, places = np.flatnonzero(leaders == comm.rank), np.zeros(count)
     if len(kept):
         graph = scipy.sparse.csr_array((np.ones(len(matrix.columns), bool), matrix.columns, matrix.starts))
         places[kept[reverse_cuthill_mckee(graph[kept][:, kept])]] = np.arange(len(kept))
-    return keepers, domain.summed(places).astype(np.int64)
+    return leaders, domain.summed(places).astype(np.int64)
