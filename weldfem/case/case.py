@@ -28,6 +28,7 @@ from weldfem.kinds.assessment import ASSESSMENTS, Assessment
 from weldfem.kinds.requests import Request
 from weldfem.kinds.shape import SHAPES
 from weldfem.kinds.step import STEPS, Step
+from weldfem.kinds.timeline import Timeline
 
 FORMAT = 1
 
@@ -80,6 +81,11 @@ class Case(Stated):
         if isinstance(number, int) and number > FORMAT:
             raise ValueError(newer_format(number))
         return number
+
+    @property
+    def timeline(self) -> Timeline:
+        """Which metal exists at each step, and where its residual stress comes from."""
+        return Timeline(self.steps)
 
     def requests[R: Request](self, step: str, *kinds: type[R]) -> list[tuple[str, R]]:
         """Those of these kinds that are made of a step, each after the name of the assessment that makes it."""

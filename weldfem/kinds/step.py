@@ -4,6 +4,7 @@ from typing import Any
 
 from weldfem.case.base import Name, Stated
 from weldfem.kinds.registry import Registry
+from weldfem.kinds.timeline import Effects
 
 
 class Step(Stated):
@@ -16,6 +17,10 @@ class Step(Stated):
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         STEPS.add(cls)
+
+    def effects(self) -> Effects:
+        """What it does to the body."""
+        return Effects()
 
 
 STEPS = Registry[Step](

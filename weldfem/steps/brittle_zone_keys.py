@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, model_validator
 
 from weldfem.case.base import Names
 from weldfem.case.units import Gap, Length, positive
+from weldfem.kinds.timeline import Effects
 from weldfem.steps.keys import LoadedStep
 
 
@@ -29,6 +30,9 @@ class BrittleZoneStep(LoadedStep):
     width: Length | None = None
     offset: Gap = 0
     regions: Names | None = None
+
+    def effects(self) -> Effects:
+        return Effects(zone=self.regions or ("all",), primary_loads=self.primary_loads, uses_microstructure=True)
 
     @model_validator(mode="after")
     def _is_a_band(self) -> Self:

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, model_validator
 from weldfem.case.base import OptionalNames
 from weldfem.case.loads import Support
 from weldfem.case.units import Temperature, positive
+from weldfem.kinds.timeline import Effects
 from weldfem.steps.keys import LoadedStep
 
 
@@ -40,6 +41,9 @@ class HeatTreatmentStep(LoadedStep):
     cooling_rate: Rate
     final_temperature: Temperature = 20
     release: OptionalNames = ()
+
+    def effects(self) -> Effects:
+        return Effects(residual_stress="relaxes", primary_loads=self.primary_loads)
 
     def kept(self, supports: Sequence[Support]) -> list[Support]:
         left = [([name for name in support.on if name not in self.release], support.fix) for support in supports]

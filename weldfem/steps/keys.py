@@ -9,6 +9,7 @@ from weldfem.case.base import Count, Names, Stated, Switch, repeated
 from weldfem.case.loads import Convection, FixedTemperature, Load, Radiation
 from weldfem.case.units import Duration, Length, Measure, Temperature, constant, is_sequence
 from weldfem.kinds.step import Step
+from weldfem.kinds.timeline import Effects
 from weldfem.steps.weld.goldak import Current, Efficiency, Goldak, Speed, Voltage
 
 
@@ -37,6 +38,13 @@ class LoadedStep(Step):
     def has_heat_sink(self) -> bool:
         return any(isinstance(load, FixedTemperature | Convection | Radiation) for load in self.loads)
 
+    @property
+    def primary_loads(self) -> tuple[str, ...]:
+        return tuple(load.type for load in self.mechanical_loads if load.type != "displacement")
+
+    def effects(self) -> Effects:
+        return Effects(primary_loads=self.primary_loads)
+
 
 class TimedStep(LoadedStep):
     duration: Duration | None = None
@@ -56,6 +64,9 @@ class HeatStep(TimedStep):
     """Temperature only: transient over `duration`, steady without it."""
 
     kind: Literal["heat"] = "heat"
+
+    def effects(self) -> Effects:
+        return Effects(recorded_stress="none")
 
     @model_validator(mode="after")
     def _is_thermal(self) -> Self:
@@ -81,6 +92,9 @@ class LimitLoadStep(LoadedStep):
 
     kind: Literal["limit_load"] = "limit_load"
     flatness: Annotated[float, constant(Measure("", 1e-5, 0.05))] = 5e-4
+
+    def effects(self) -> Effects:
+        return Effects(recorded_stress="trial", primary_loads=self.primary_loads)
 
     @model_validator(mode="after")
     def _has_loads_to_scale(self) -> Self:
@@ -150,6 +164,15 @@ class WeldStep(LoadedStep):
     interpass: Temperature | None = None
     cooling_time: Duration | None = None
     phase_transformation: Switch = False
+
+    def effects(self) -> Effects:
+        return Effects(
+            lays=self.passes if self.deposit else (),
+            welds=self.passes,
+            residual_stress="makes",
+            primary_loads=self.primary_loads,
+            uses_microstructure=self.phase_transformation,
+        )
 
     @property
     def sources(self) -> tuple[Source, ...]:

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from weldfem.case.base import Count, Names
 from weldfem.case.loads import Displacement
 from weldfem.case.units import Measure, Positive, constant
+from weldfem.kinds.timeline import Effects
 from weldfem.steps.keys import LoadedStep
 
 
@@ -22,6 +23,9 @@ class LoadCyclesStep(LoadedStep):
     levels: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=100)]
     load_ratio: Annotated[float, constant(Measure("", -100))] = 0.0
     cycles: Annotated[Count, Field(le=100)] = 1
+
+    def effects(self) -> Effects:
+        return Effects(recorded_stress="trial")
 
     @property
     def holds(self) -> list[Displacement]:

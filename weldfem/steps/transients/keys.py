@@ -24,6 +24,7 @@ from weldfem.case.units import (
 )
 from weldfem.errors import suggest
 from weldfem.kinds.step import Step
+from weldfem.kinds.timeline import Effects
 
 _COLUMNS = {
     "time": TIME,
@@ -160,6 +161,13 @@ class TransientsStep(Step):
     max_cycles: Count | None = None
     cladding: Cladding | None = None
     residual_stress: Switch = True
+
+    def effects(self) -> Effects:
+        return Effects(
+            residual_stress="keeps" if self.residual_stress else "wipes",
+            recorded_stress="trial",
+            primary_loads=("pressure",),
+        )
 
     @model_validator(mode="after")
     def _can_be_cycled(self) -> Self:
