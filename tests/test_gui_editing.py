@@ -8,9 +8,9 @@ from typing import Annotated, Literal
 import pytest
 
 import weldfem as wf
+from weldfem.case.schema import describe
 from weldfem.case.units import Measure, NumberOrRows, constant, with_time
 from weldfem.gui.editing import edited
-from weldfem.gui.schema import describe
 from weldfem.gui.sections import join, split
 from weldfem.kinds.step import Step
 from weldfem.shapes.starters import SHAPES, starter_text
@@ -133,7 +133,7 @@ def test_a_new_kind_of_step_is_described_with_its_units_defaults_and_choices():
     peening = fields(fields(describe(LaterCase))["steps"]["item"]["options"]["peening"])
     assert (peening["depth"]["unit"], peening["depth"]["default"]) == ("mm", 0.3)
     assert peening["force"]["required"]
-    assert peening["force"]["table"] == [{"key": "time", "unit": "s"}, {"key": "value", "unit": "N"}]
+    assert [(column["key"], column["unit"]) for column in peening["force"]["table"]] == [("time", "s"), ("value", "N")]
     assert peening["tool"]["choices"] == ["needle", "hammer"]
 
 

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from weldfem.case.base import Stated
-from weldfem.case.units import Measure, constant, positive
+from weldfem.case.units import Measure, constant, measured, positive
 
 ELEMENTS = ("C", "Mn", "Si", "Ni", "Cr", "Mo", "V", "Cu")
 
@@ -32,7 +32,7 @@ class Composition(Stated):
     Mo: _Percent = 0
     V: _Percent = 0
     Cu: _Percent = 0
-    grain_size: Annotated[float, BeforeValidator(_grain_size)] = 0.022
+    grain_size: Annotated[float, measured(_grain_size, Measure("mm", 0.001, 1))] = 0.022
     hardness: Annotated[float, constant(Measure("", 100, 500))] | None = None
 
     @model_validator(mode="after")

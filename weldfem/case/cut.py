@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from weldfem.case.base import Stated
-from weldfem.case.units import Coordinate
+from weldfem.case.units import Coordinate, Measure, constant
 
 Point = Annotated[tuple[Coordinate, ...], Field(min_length=2, max_length=3)]
+_Component = Annotated[float, constant(Measure(""))]
 
 
 class Cut(Stated):
@@ -21,7 +22,7 @@ class Cut(Stated):
 
     start: Point
     end: Point
-    hoop: tuple[float, float, float] | None = None
+    hoop: tuple[_Component, _Component, _Component] | None = None
     search_to: Point | None = None
     weld_to: Point | None = None
 

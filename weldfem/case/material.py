@@ -14,14 +14,15 @@ from weldfem.case.properties import MEASURES, from_files
 from weldfem.case.units import (
     MODULUS,
     STRENGTH,
+    Columns,
     Fraction,
     Measure,
     NumberOrRows,
     Rows,
     Temperature,
     constant,
+    measured,
     modulus_in_mpa,
-    rows,
     with_temperature,
 )
 
@@ -30,13 +31,14 @@ type Family = Literal["carbon", "low_alloy", "martensitic", "austenitic", "nicke
 Modulus = Annotated[NumberOrRows, with_temperature(MODULUS), BeforeValidator(modulus_in_mpa)]
 Strength = Annotated[NumberOrRows, with_temperature(STRENGTH)]
 HardeningModulus = Annotated[NumberOrRows, with_temperature(MEASURES["kinematic_modulus"])]
+_CURVE = Columns(Measure("", 0, 10), STRENGTH, "plastic strain")
 
 
 class StressStrain(Stated):
     """A uniaxial curve at one temperature: `points = [[plastic strain, stress], …]`, from the yield point on."""
 
     temperature: Temperature = 20
-    points: Annotated[Rows, BeforeValidator(rows(Measure("", 0, 10), STRENGTH, "plastic strain"))]
+    points: Annotated[Rows, measured(_CURVE, columns=_CURVE)]
 
     @model_validator(mode="after")
     def _from_yield_upwards(self) -> Self:

@@ -71,13 +71,14 @@ class Measure:
             raise ValueError(f"{given} is not a finite number")
         if value < self.low or value > self.high or (self.exclusive and value == self.low):
             slip = " Check the number and its unit" if self.unit else " Check the number"
-            raise ValueError(f"{f'{value:g} {self.unit}'.strip()} is impossible: it must be {self._bounds()}.{slip}")
+            raise ValueError(f"{f'{value:g} {self.unit}'.strip()} is impossible: it must be {self.bounds()}.{slip}")
         return value
 
-    def _bounds(self) -> str:
+    def bounds(self) -> str:
+        """In words, such as "above 0 and at most 100 mm". Empty if there are none."""
         low = [f"{'above' if self.exclusive else 'at least'} {self.low:g}"] if self.low > -math.inf else []
         high = [f"at most {self.high:g}"] if self.high < math.inf else []
-        return f"{' and '.join(low + high)} {self.unit}".strip()
+        return f"{' and '.join(low + high)} {self.unit}".strip() if low or high else ""
 
 
 def positive(unit: str, high: float = math.inf) -> Measure:
@@ -88,34 +89,62 @@ def is_sequence(given: Any) -> bool:
     return isinstance(given, list | tuple) or getattr(given, "ndim", 0) > 0
 
 
-def rows(argument: Measure, value: Measure, label: str) -> Callable[[Any], Rows]:
-    """A parser of `[[argument, value], …]` with rising arguments."""
+@dataclass(frozen=True)
+class Columns:
+    """The two columns of `[[argument, value], …]`, and a parser of such rows. The argument, called `label`, rises."""
 
-    def parse(given: Any) -> Rows:
+    argument: Measure
+    value: Measure
+    label: str
+
+    def __call__(self, given: Any) -> Rows:
         if not is_sequence(given) or len(given) == 0 or not all(is_sequence(row) and len(row) == 2 for row in given):
-            raise ValueError(f"write the table as rows of two numbers: [[{label}, value], …]")
+            raise ValueError(f"write the table as rows of two numbers: [[{self.label}, value], …]")
         parsed = []
         for number, (first, second) in enumerate(given, 1):
             try:
-                parsed.append((argument(first), value(second)))
+                parsed.append((self.argument(first), self.value(second)))
             except ValueError as error:
                 raise ValueError(f"row {number}: {error}") from None
         for number, (before, after) in enumerate(pairwise(parsed), 2):
             if after[0] <= before[0]:
-                raise ValueError(f"row {number}: the {label} must rise from row to row. Sort the rows")
+                raise ValueError(f"row {number}: the {self.label} must rise from row to row. Sort the rows")
         return tuple(parsed)
 
-    return parse
+
+@dataclass(frozen=True)
+class Measured(BeforeValidator):
+    """A validator that says what it reads, for the form and the key reference."""
+
+    measure: Measure | None = None
+    columns: Columns | None = None
 
 
-def _varying(argument: Measure, value: Measure, label: str) -> BeforeValidator:
-    table = rows(argument, value, label)
-    return BeforeValidator(lambda given: table(given) if is_sequence(given) else value(given))
+def measured(parse: Callable[..., Any], measure: Measure | None = None, *, columns: Columns | None = None) -> Measured:
+    """Read a key with `parse`, and declare the `measure` of its number (or numbers) and the `columns` of its table.
+
+    The declaration only informs: `parse` converts the unit and refuses what is out of bounds.
+
+        kt: Annotated[float, measured(_parse_kt, Measure("", 1, 100))]
+    """
+    return Measured(parse, measure=measure, columns=columns)
 
 
-def with_temperature(value: Measure) -> BeforeValidator:
+def constant(value: Measure) -> Measured:
+    """Accept one number."""
+    return measured(lambda given: value(given), value)
+
+
+def number_or_rows(columns: Columns) -> Measured:
+    """Accept one number, or a table of it."""
+    return measured(
+        lambda given: columns(given) if is_sequence(given) else columns.value(given), columns.value, columns=columns
+    )
+
+
+def with_temperature(value: Measure) -> Measured:
     """Accept a number or `[[temperature, value], …]`."""
-    return _varying(TEMPERATURE, value, "temperature")
+    return number_or_rows(Columns(TEMPERATURE, value, "temperature"))
 
 
 def modulus_in_mpa(given: Any) -> Any:
@@ -126,13 +155,9 @@ def modulus_in_mpa(given: Any) -> Any:
     return given
 
 
-def with_time(value: Measure) -> BeforeValidator:
+def with_time(value: Measure) -> Measured:
     """Accept a number or `[[step time, value], …]`."""
-    return _varying(TIME, value, "time")
-
-
-def constant(value: Measure) -> BeforeValidator:
-    return BeforeValidator(lambda given: value(given))
+    return number_or_rows(Columns(TIME, value, "time"))
 
 
 TEMPERATURE = Measure("degC", ABSOLUTE_ZERO, 10_000)

@@ -10,13 +10,13 @@ from pydantic import BaseModel, Field, validate_call
 
 from weldfem.assess.asme.usage.curves import CODE_CURVES
 from weldfem.case.case import FORMAT, Case
+from weldfem.case.schema import describe
 from weldfem.errors import InputError
 from weldfem.gui import review
 from weldfem.gui.editing import edited
 from weldfem.gui.folder import ChangedOnDisk, Folder
 from weldfem.gui.following import followed
 from weldfem.gui.processes import Job, Mesher
-from weldfem.gui.schema import describe
 from weldfem.materials.shipped import library
 from weldfem.shapes.starters import SHAPES, starter_text
 

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from weldfem.case.base import Names
-from weldfem.case.units import Gap, Length, positive
+from weldfem.case.units import Gap, Length, measured, positive
 from weldfem.kinds.timeline import Effects
 from weldfem.steps.keys import LoadedStep
 
@@ -26,7 +26,7 @@ class BrittleZoneStep(LoadedStep):
     """
 
     kind: Literal["brittle_zone"] = "brittle_zone"
-    yield_fraction: Annotated[float | Literal["predicted"], BeforeValidator(_fraction_or_predicted)]
+    yield_fraction: Annotated[float | Literal["predicted"], measured(_fraction_or_predicted, positive("", 3))]
     width: Length | None = None
     offset: Gap = 0
     regions: Names | None = None

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from weldfem.case.base import OptionalNames
 from weldfem.case.loads import Support
-from weldfem.case.units import Temperature, positive
+from weldfem.case.units import Measure, Temperature, measured, positive
 from weldfem.kinds.timeline import Effects
 from weldfem.steps.keys import LoadedStep
 
@@ -25,7 +25,7 @@ def _hold_time(given: Any) -> float:
     return time
 
 
-Rate = Annotated[float, BeforeValidator(_furnace_rate)]
+Rate = Annotated[float, measured(_furnace_rate, positive("K/s", 1))]
 
 
 class HeatTreatmentStep(LoadedStep):
@@ -36,7 +36,7 @@ class HeatTreatmentStep(LoadedStep):
 
     kind: Literal["heat_treatment"] = "heat_treatment"
     hold_temperature: Temperature
-    hold_time: Annotated[float, BeforeValidator(_hold_time)]
+    hold_time: Annotated[float, measured(_hold_time, Measure("s", 60))]
     heating_rate: Rate
     cooling_rate: Rate
     final_temperature: Temperature = 20

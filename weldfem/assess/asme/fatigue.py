@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, model_validator
 
 from weldfem.assess.asme import coverage, piping, slips, sustained_loads
 from weldfem.assess.asme.from_service import check_cuts, places_on_cuts, service_step
@@ -31,12 +31,13 @@ from weldfem.case.units import (
     MODULUS,
     SOFTEST_STRUCTURAL_METAL,
     STRESS,
+    Columns,
     Measure,
     Rows,
     Stress,
     constant,
+    measured,
     positive,
-    rows,
 )
 from weldfem.errors import suggest
 from weldfem.kinds.assessment import Assessment, Context
@@ -47,6 +48,8 @@ from weldfem.records import Notes
 if TYPE_CHECKING:
     from weldfem.check.plausibility.review import Review
 
+_CURVE = Columns(CYCLES, positive("MPa", STRESS.high), "cycles")
+
 
 def _curve(given: Any) -> str | Rows:
     if isinstance(given, str):
@@ -55,7 +58,7 @@ def _curve(given: Any) -> str | Rows:
                 f"there is no curve '{given}'. {suggest(given, CODE_CURVES)} Or give [[cycles, amplitude], …]"
             )
         return given
-    table = rows(CYCLES, positive("MPa", STRESS.high), "cycles")(given)
+    table = _CURVE(given)
     if len(table) < 2 or any(after[1] >= before[1] for before, after in pairwise(table)):
         raise ValueError("a curve has at least two rows, and its amplitude falls as the cycles rise")
     return table
@@ -81,7 +84,7 @@ class AsmeFatigue(Assessment):
     cuts: OptionalNames = ()
     stresses: Annotated[Path, AfterValidator(table_file)] | None = None
 
-    curve: Annotated[str | Rows, BeforeValidator(_curve)] | None = None
+    curve: Annotated[str | Rows, measured(_curve, columns=_CURVE)] | None = None
     curve_modulus: Annotated[float, constant(MODULUS)] | None = None
     family: Family | None = None
     young_modulus: Modulus | None = None

@@ -25,14 +25,15 @@ from weldfem.case.units import (
     MODULUS,
     STRENGTH,
     STRESS,
+    Columns,
     Measure,
     NumberOrRows,
     constant,
     convert,
-    is_sequence,
+    measured,
     modulus_in_mpa,
+    number_or_rows,
     positive,
-    rows,
 )
 from weldfem.errors import InputError
 from weldfem.kinds.assessment import Context
@@ -68,10 +69,6 @@ def _toughness(given: Any) -> float:
     return _TOUGHNESS(convert(float(match[1]), stress, "MPa") * convert(1.0, length, "m") ** 0.5)
 
 
-def _profile(given: Any) -> NumberOrRows:
-    return rows(Measure("mm", 0), STRESS, "position")(given) if is_sequence(given) else STRESS(given)
-
-
 TensileStrength = Annotated[float, constant(STRENGTH)]
 
 
@@ -86,13 +83,15 @@ class FailureAssessment(PlateAssessment):
     kind: Literal["failure_assessment"] = "failure_assessment"
     force: Annotated[float, constant(positive("N"))] | None = None
     membrane_stress: Annotated[float, constant(STRENGTH)] | None = None
-    toughness: Annotated[float, BeforeValidator(_toughness)]
+    toughness: Annotated[float, measured(_toughness, _TOUGHNESS)]
     option: Literal[1, 2] = 1
     yield_plateau: Switch | None = None
     base_tensile_strength: TensileStrength | None = None
     weld_tensile_strength: TensileStrength | None = None
     young_modulus: Annotated[float, constant(MODULUS), BeforeValidator(modulus_in_mpa)] | None = None
-    residual_stress: Annotated[NumberOrRows, BeforeValidator(_profile)] | None = None
+    residual_stress: Annotated[NumberOrRows, number_or_rows(Columns(Measure("mm", 0), STRESS, "position"))] | None = (
+        None
+    )
     step: Name | None = None
     cut: Name | None = None
 

@@ -3,11 +3,11 @@
 from os import PathLike
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ValidationInfo
+from pydantic import ValidationInfo
 
 from weldfem.case.tables.columns import read_table
 from weldfem.case.tables.workbooks import table_file
-from weldfem.case.units import TIME, Measure, is_sequence
+from weldfem.case.units import TIME, Measure, is_sequence, measured
 
 _FACTOR = Measure("")
 
@@ -35,5 +35,5 @@ def _ratio(given: Any) -> float:
 
 
 # Factors on the loads of a step, in the order in which they occur.
-LoadHistory = Annotated[tuple[float, ...], BeforeValidator(_factors)]
-LoadRatio = Annotated[float, BeforeValidator(_ratio)]
+LoadHistory = Annotated[tuple[float, ...], measured(_factors, _FACTOR)]
+LoadRatio = Annotated[float, measured(_ratio, _FACTOR)]

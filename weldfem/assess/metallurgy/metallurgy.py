@@ -5,14 +5,24 @@ from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, ValidationInfo, model_validator
+from pydantic import ValidationInfo, model_validator
 
 from weldfem.assess.verdict import as_outcome
 from weldfem.case.base import Name, Stated
 from weldfem.case.composition import ELEMENTS, Composition
 from weldfem.case.tables.columns import read_table
 from weldfem.case.tables.workbooks import table_file
-from weldfem.case.units import TEMPERATURE, TIME, Duration, Measure, Rows, Temperature, constant, rows
+from weldfem.case.units import (
+    TEMPERATURE,
+    TIME,
+    Columns,
+    Duration,
+    Measure,
+    Rows,
+    Temperature,
+    constant,
+    measured,
+)
 from weldfem.errors import InputError, suggest
 from weldfem.kinds.assessment import Assessment, Context
 from weldfem.kinds.outcome import Figure, Outcome, Pictures
@@ -38,7 +48,7 @@ _FURNACE_RATE = 100 / 3600  # K/s
 _TRACE = 0.01  # of the volume
 
 
-_ROWS = rows(TIME, TEMPERATURE, "time")
+_ROWS = Columns(TIME, TEMPERATURE, "time")
 
 
 def _history(given: Any, info: ValidationInfo) -> Rows:
@@ -58,7 +68,7 @@ class ThermalCycle(Stated):
     from `peak_temperature`, `t85` and `preheat` (20 °C if not given).
     """
 
-    history: Annotated[Rows, BeforeValidator(_history)] | None = None
+    history: Annotated[Rows, measured(_history, columns=_ROWS)] | None = None
     peak_temperature: Annotated[float, constant(Measure("degC", 100, 3000))] | None = None
     t85: Annotated[float, constant(Measure("s", 0.1, 1e5))] | None = None
     preheat: Annotated[float, constant(Measure("degC", -60, 450))] | None = None

@@ -20,6 +20,7 @@ from weldfem.case.units import (
     Temperature,
     constant,
     is_sequence,
+    measured,
     positive,
 )
 from weldfem.errors import suggest
@@ -39,7 +40,7 @@ _MOST_SUSTAINED_LOADS = 8
 
 def _column(name: str) -> BeforeValidator:
     measure = _COLUMNS[name]
-    return BeforeValidator(lambda given: tuple(map(measure, given if is_sequence(given) else [given])))
+    return measured(lambda given: tuple(map(measure, given if is_sequence(given) else [given])), measure)
 
 
 class History(Stated):

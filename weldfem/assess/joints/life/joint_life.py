@@ -20,14 +20,15 @@ from weldfem.case.units import (
     MODULUS,
     STRENGTH,
     STRESS,
+    Columns,
     Length,
     Measure,
     NumberOrRows,
     constant,
     is_sequence,
+    measured,
     modulus_in_mpa,
     positive,
-    rows,
 )
 from weldfem.errors import InputError
 from weldfem.kinds.assessment import Assessment, Context
@@ -35,6 +36,8 @@ from weldfem.kinds.outcome import Figure, Outcome, Pictures
 from weldfem.kinds.requests import Request
 from weldfem.records import Array, Notes, Solution
 from weldfem.steps.load_cycles.keys import LoadCyclesStep
+
+_RELAXATION = Columns(Measure("MPa", 0, 1e4), STRESS, "maximum nominal stress")
 
 
 def _load_ratio(given: Any) -> float:
@@ -62,14 +65,14 @@ def _exponent(given: Any) -> float:
 def _relaxing(given: Any) -> NumberOrRows:
     if not is_sequence(given):
         return STRESS(given)
-    table = rows(Measure("MPa", 0, 1e4), STRESS, "maximum nominal stress")(given)
+    table = _RELAXATION(given)
     if table[0][0] != 0 or len(table) < 2:
         raise ValueError("start the table with [0, residual stress before loading], and add a row for each load")
     return table
 
 
 Strength = Annotated[float, constant(STRENGTH)]
-Exponent = Annotated[float, BeforeValidator(_exponent)]
+Exponent = Annotated[float, measured(_exponent, Measure("", -1, -0.01, exclusive=True))]
 
 
 class BasquinLine(Stated):
@@ -123,9 +126,9 @@ class JointLife(Assessment):
     kind: Literal["joint_life"] = "joint_life"
     step: Name | None = None
     nominal_stress: Strength | None = None
-    kt: Annotated[float, BeforeValidator(_kt)] | None = None
-    load_ratio: Annotated[float, BeforeValidator(_load_ratio)] | None = None
-    residual_stress: Annotated[NumberOrRows, BeforeValidator(_relaxing)] | None = None
+    kt: Annotated[float, measured(_kt, Measure("", 1, 100))] | None = None
+    load_ratio: Annotated[float, measured(_load_ratio, Measure("", -1))] | None = None
+    residual_stress: Annotated[NumberOrRows, measured(_relaxing, STRESS, columns=_RELAXATION)] | None = None
     toe_radius: Length | None = None
 
     material: Name | None = None

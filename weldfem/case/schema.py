@@ -1,31 +1,41 @@
-"""The keys of a case as the page draws them, read from the pydantic classes."""
+"""The keys of a case as plain data, read from the pydantic classes. The form and the key reference are made from it.
+
+Every node has a `type`:
+
+    object, columns   `fields` and `about`, the class's docstring. In `columns`, every key is a list of numbers
+    union             `options` by the value of the key `tag`
+    map, list         `item`. A list has a `length` if that is fixed, and `is_point` if it holds coordinates
+    choice            `choices`
+    value             a number with its `unit` ("" if it has none), `bounds` in words and `whole` if it is a count,
+                      or a `table` of two columns, or one of some `words`
+    switch, text, file
+    any               a number, a word or a switch, as its owner sees fit
+
+A field is a node with its `key`, `required`, `remark` (the key's description) and, if it is plain, its `default`.
+"""
 
 import inspect
-import re
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Sequence
 from pathlib import Path
-from traceback import walk_tb
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeAliasType, Union, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator
+from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from weldfem.case.geometry import MeshFile
-from weldfem.case.units import Measure
+from weldfem.case.units import Measure, Measured
 from weldfem.kinds.registry import Registry
 from weldfem.kinds.shape import SHAPES
 
 type Node = dict[str, Any]
 
-_NONSENSE = "1e999"  # spelt as a number, so it gets as far as a Measure
 _TAGS = ("kind", "type", "shape")
-_REMARK = re.compile(r"^    (\w+): .*  # (?!noqa|type:|fmt:)(.+)$", re.MULTILINE)
+_LIMITS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
 def describe(annotation: Any, metadata: Sequence[Any] = ()) -> Node:
-    """A node of the `type` object, union, map, list, columns, choice, switch, text, file or value."""
+    """The node of a class or of a key's annotation."""
     origin, arguments = get_origin(annotation), get_args(annotation)
     if isinstance(annotation, TypeAliasType):
         return describe(annotation.__value__, metadata)
@@ -47,13 +57,14 @@ def describe(annotation: Any, metadata: Sequence[Any] = ()) -> Node:
         return _list(arguments, metadata)
     if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
         return _object(annotation)
-    plain = {bool: "switch", str: "text", Path: "file"}
-    return {"type": plain[annotation]} if annotation in plain else _value(metadata)
+    plain = {bool: "switch", str: "text", Path: "file", Any: "any"}
+    if annotation in plain:
+        return {"type": plain[annotation]}
+    return _value(metadata) | ({"unit": "", "whole": True} if annotation is int else {})
 
 
 def _object(model: type[BaseModel]) -> Node:
-    remarks = {key: text for base in reversed(model.__mro__) for key, text in _remarks(base)}
-    fields = [_field(key, field, remarks.get(key, "")) for key, field in model.model_fields.items()]
+    fields = [_field(key, field) for key, field in model.model_fields.items()]
     # An object that holds nothing but lists of numbers is a table, with a column for each.
     is_table = all(field["type"] == "list" and field.get("column") for field in fields)
     return {
@@ -63,22 +74,11 @@ def _object(model: type[BaseModel]) -> Node:
     }
 
 
-@cache
-def _remarks(model: type) -> list[tuple[str, str]]:
-    """The comments beside the keys say where a length is measured from, and what a key means when it is left out."""
-    if not model.__module__.startswith("weldfem."):
-        return []
-    try:
-        return _REMARK.findall(inspect.getsource(model))
-    except OSError:
-        return []
-
-
-def _field(key: str, field: FieldInfo, remark: str) -> Node:
+def _field(key: str, field: FieldInfo) -> Node:
     node = describe(field.annotation, field.metadata) | {"key": key, "required": field.is_required()}
     if isinstance(field.default, str | int | float | tuple):
         node["default"] = field.default
-    return node | {"remark": field.description or remark}
+    return node | {"remark": field.description or ""}
 
 
 def _union(options: list[Node], metadata: Sequence[Any]) -> Node:
@@ -94,40 +94,42 @@ def _list(arguments: tuple[Any, ...], metadata: Sequence[Any]) -> Node:
     if item["type"] == "list":
         return _value(metadata)
     node: Node = {"type": "list", "item": item, "length": None if arguments[-1] is ... else len(arguments)}
-    limits = (limit for entry in metadata for limit in getattr(entry, "metadata", [entry]))
-    node["is_point"] = item["type"] == "value" and any(getattr(limit, "max_length", 0) == 3 for limit in limits)
-    if item["type"] == "value" and "unit" not in item and (unit := _unit(metadata, [_NONSENSE])) is not None:
-        node |= {"item": item | {"unit": unit}, "column": True}
+    node["is_point"] = item["type"] == "value" and _constraint(metadata, "max_length") == 3
+    if item["type"] == "value" and "unit" not in item and (measure := _declared(metadata).measure):
+        node |= {"item": item | _number(measure), "column": True}
     return node
 
 
 def _value(metadata: Sequence[Any]) -> Node:
-    """A number, a number with its unit, or perhaps a `table` of two columns."""
     node: Node = {"type": "value"}
-    if (unit := _unit(metadata, _NONSENSE)) is not None:
-        node["unit"] = unit
-    for names in _refusers(metadata, [[_NONSENSE, _NONSENSE]]):
-        if isinstance(names.get("argument"), Measure) and isinstance(names.get("value"), Measure):
-            node["table"] = [
-                {"key": names["label"].replace(" ", "_"), "unit": names["argument"].unit},
-                {"key": "value", "unit": names["value"].unit},
-            ]
+    declared = _declared(metadata)
+    if declared.measure:
+        node |= _number(declared.measure)
+    elif bounds := _plain_bounds(metadata):
+        node |= {"unit": "", "bounds": bounds}
+    if columns := declared.columns:
+        node["table"] = [
+            {"key": columns.label.replace(" ", "_")} | _number(columns.argument),
+            {"key": "value"} | _number(columns.value),
+        ]
     return node
 
 
-def _unit(metadata: Sequence[Any], nonsense: Any) -> str | None:
-    found = (names.get("self") for names in _refusers(metadata, nonsense))
-    return next((measure.unit for measure in found if isinstance(measure, Measure)), None)
+def _number(measure: Measure) -> Node:
+    return {"unit": measure.unit} | ({"bounds": bounds} if (bounds := measure.bounds()) else {})
 
 
-def _refusers(metadata: Sequence[Any], nonsense: Any) -> Iterator[dict[str, Any]]:
-    """The variables of the calls that refuse `nonsense`.
+def _declared(metadata: Sequence[Any]) -> Measured:
+    return next((entry for entry in metadata if isinstance(entry, Measured)), Measured(float))
 
-    A key's Measure is hidden in its validator, which may be any function. The one that refuses is the one that reads.
-    """
-    validators: list[Any] = [entry.func for entry in metadata if isinstance(entry, BeforeValidator)]
-    for validate in validators:
-        try:
-            validate(*[nonsense, None][: len(inspect.signature(validate).parameters)])
-        except (ValueError, TypeError, AttributeError) as error:
-            yield from (frame.f_locals for frame, _ in walk_tb(error.__traceback__))
+
+def _plain_bounds(metadata: Sequence[Any]) -> str:
+    """Those that pydantic's own `Field(ge=…)` sets, which suits only numbers without a unit."""
+    limits = {word: _constraint(metadata, name) for name, word in _LIMITS.items()}
+    return " and ".join(f"{word} {limit:g}" for word, limit in limits.items() if limit is not None)
+
+
+def _constraint(metadata: Sequence[Any], name: str) -> Any:
+    """The outermost, which is the one that pydantic applies."""
+    entries = [one for entry in metadata for one in (entry.metadata if isinstance(entry, FieldInfo) else [entry])]
+    return next((getattr(entry, name) for entry in reversed(entries) if hasattr(entry, name)), None)
