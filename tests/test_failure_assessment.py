@@ -207,7 +207,7 @@ def test_toughness_in_its_usual_units(text):
         ({"residual_stress": [[0, 100], [1, 0]]}, "crack's tip"),
         ({"residual_stress": [[0, 100], [10, -100]], "crack_length": 16}, "through the wall"),
         ({"residual_stress": [[5, 100], [60, 0]]}, "Start it at 0"),
-        ({"residual_stress": None, "step": "weld", "cut": "wall"}, "no weld step"),
+        ({"residual_stress": None, "step": "weld", "cut": "wall"}, "'weld' is no step"),
     ],
 )
 def test_bad_input_is_refused(keys, words):

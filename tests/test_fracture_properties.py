@@ -13,15 +13,13 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import weldfem as wf
-from weldfem.assess.fracture import failure_assessment, mismatch
-from weldfem.assess.metallurgy import metallurgy
 from weldfem.assess.verdict import VERDICTS
-from weldfem.records import Notes, Solution
+from weldfem.kinds.assessment import Context
+from weldfem.records import Notes
 
 EXAMPLES = int(os.environ.get("EXAMPLES", 10))
 seeded = settings(derandomize=True, deadline=None, max_examples=EXAMPLES, phases=[Phase.generate])
 fewer = settings(seeded, max_examples=EXAMPLES // 2)  # each run of metallurgy draws a CCT diagram
-MODULES = {wf.FailureAssessment: failure_assessment, wf.Mismatch: mismatch, wf.Metallurgy: metallurgy}
 LENGTHS = ("width", "thickness", "crack_length", "crack_depth", "weld_width")
 KSI = 6.894757293168361  # MPa
 # Hypothesis's own floats crowd at the ends of their ranges, where one cause of failure hides all others.
@@ -30,7 +28,7 @@ generators = st.integers(0, 2**32).map(np.random.default_rng)
 
 def run(kind, keys):
     assessment, notes = kind(name="it", **keys), Notes()
-    found = MODULES[kind].run(assessment, wf.Case(assessments=[assessment]), Solution(), {}, notes)
+    found = assessment.assess(Context(wf.Case(assessments=[assessment]), notes=notes)).as_result(assessment.kind)
     return found | {"assumed": " ".join(notes.assumptions)}
 
 

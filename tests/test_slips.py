@@ -18,6 +18,7 @@ from weldfem.check import check_file
 from weldfem.check.plausibility.slips import with_slips
 from weldfem.check.plausibility.summary import summary
 from weldfem.check.stages import Checks
+from weldfem.kinds.outcome import Outcome
 from weldfem.records import Notes
 from weldfem.studies.variations import varied
 
@@ -232,8 +233,8 @@ def test_a_slip_lowers_only_the_verdicts_that_rest_on_it(part, is_lowered):
     case = parse_draft(tomllib.loads(PIPE), ROOT / "case.toml").case
 
     def verdict(given):
-        found = {"verdict": given, "reasons": []}
-        return with_slips(found, case.assessments[0], case, [Slip("key", "", "", (part,))])["verdict"]
+        found = Outcome(verdict=given, summary="")
+        return with_slips(found, case.assessments[0], case, [Slip("key", "", "", (part,))]).verdict
 
     assert verdict("acceptable") == ("not established" if is_lowered else "acceptable")
     assert verdict("not acceptable") == "not acceptable"

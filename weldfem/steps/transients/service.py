@@ -179,7 +179,7 @@ class Service:
         return EventRecord(event, time, pressure(at), fluid(at), film(at), _stacked(stresses), _stacked(temperatures))
 
     def _missed_on_wetted(self, felt: Array, temperature: Array) -> float:
-        """The most, in K, by which the temperature that the stress has `felt` misses that of this rank's wetted nodes."""
+        """In K, how far the temperature that the stress has `felt` is from that of this rank's wetted nodes."""
         cells, corners = self._wetted
         at_nodes = (felt.reshape(-1, self._to_nodes.shape[1])[cells] * self._to_nodes[corners]).sum(axis=1)
         return float(np.abs(at_nodes - temperature[self.body.domain.cell_nodes[cells, corners]]).max(initial=0))

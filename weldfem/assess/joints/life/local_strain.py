@@ -24,6 +24,8 @@ def uniform_material_law(steel: Steel) -> StrainLife | None:
     ductility = min(1.0, 1.375 - 125 * strength / steel.young_modulus)
     if ductility <= 0:
         return None
+    from weldfem.assess.joints.life.joint_life import StrainLife  # late: it imports this module
+
     return StrainLife.model_construct(
         cyclic_coefficient=1.65 * strength,
         cyclic_exponent=0.15,
