@@ -13,7 +13,7 @@ from weldfem.case.units import Measure, NumberOrRows, constant, with_time
 from weldfem.gui.editing import edited
 from weldfem.gui.sections import join, split
 from weldfem.kinds.step import Step
-from weldfem.shapes.starters import SHAPES, starter_text
+from weldfem.shapes.starters import starter_text, starters
 
 AWKWARD = '''\
 # Job 4711
@@ -90,7 +90,7 @@ def places(value, key=()):
             yield from places(item, (*key, name))
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", starters())
 def test_any_key_of_a_starter_can_be_changed(shape):
     text, chance = starter_text(shape), random.Random(1)
     assert join(split(text)) == text

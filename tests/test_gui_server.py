@@ -15,7 +15,7 @@ import pytest
 from gui_support import CASE, ask, form_in, request
 from support import BIN, block, command
 
-from weldfem.shapes.starters import SHAPES
+from weldfem.shapes.starters import starters
 
 
 @pytest.fixture
@@ -152,7 +152,7 @@ def area(picture):
 
 
 def test_every_shape_and_a_mesh_file_is_drawn_even_after_gmsh_has_died(server, folder):
-    for shape in SHAPES:
+    for shape in starters():
         opened = ask(server, "new", shape=shape)
         assert opened["mistakes"] == []
         assert area(ask(server, "draw", name=opened["name"], geometry=opened["values"]["geometry"])) > 0

@@ -11,12 +11,11 @@ import numpy as np
 import pytest
 
 from weldfem.errors import InputError
-from weldfem.shapes.girth_keys import Nozzle, Pipe
+from weldfem.shapes.nozzle.shape import Nozzle
+from weldfem.shapes.pipe.shape import Pipe
 
 gmsh = pytest.importorskip("gmsh")
 
-from weldfem.shapes.nozzle import builder as nozzle  # noqa: E402
-from weldfem.shapes.pipe import builder as pipe  # noqa: E402
 
 LINE_3, QUADRILATERAL_9 = 8, 10
 NOZZLES = [
@@ -34,7 +33,7 @@ class Mesh:
         gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
             gmsh.option.setNumber("General.Terminal", 0)
-            (pipe if isinstance(shape, Pipe) else nozzle).build(shape)
+            shape.draw()
             gmsh.model.mesh.generate(2)
             gmsh.model.mesh.setOrder(2)
             self._read(gmsh.model.mesh)

@@ -6,10 +6,10 @@ import pytest
 from support import command
 
 import weldfem as wf
-from weldfem.shapes.starters import SHAPES, starter_text, write_starter
+from weldfem.shapes.starters import starter_text, starters, write_starter
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", starters())
 def test_a_starter_runs_to_a_verdict_without_a_warning(tmp_path, shape):
     write_starter(shape, tmp_path)
     case = wf.read_case(tmp_path / f"{shape}.toml")

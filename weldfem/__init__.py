@@ -42,12 +42,14 @@ from weldfem.case.material import Material, StressStrain
 from weldfem.case.reading import read_case
 from weldfem.case.solver import Solver
 from weldfem.errors import InputError, SolveError
+from weldfem.kinds.shape import Shape
 from weldfem.mesh.requirements import require_mesher
 from weldfem.run import run_case
 from weldfem.shapes.butt_joint.shape import ButtJoint
 from weldfem.shapes.cracked_plate.shape import CrackedPlate
 from weldfem.shapes.cruciform.shape import Cruciform
-from weldfem.shapes.girth_keys import Nozzle, Pipe
+from weldfem.shapes.nozzle.shape import Nozzle
+from weldfem.shapes.pipe.shape import Pipe
 from weldfem.steps.brittle_zone_keys import BrittleZoneStep
 from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
 from weldfem.steps.keys import Arc, HeatStep, HeldTemperature, LimitLoadStep, StressStep, WeldStep
@@ -113,7 +115,7 @@ __all__ = [
 ]
 
 
-def write_mesh(shape: ButtJoint | CrackedPlate | Cruciform | Nozzle | Pipe, path: str | PathLike[str]) -> None:
+def write_mesh(shape: Shape, path: str | PathLike[str]) -> None:
     """Mesh a built-in shape and save it, with its named groups, as a Gmsh .msh file."""
     require_mesher()
     from weldfem.mesh import session  # late: assessments of tables run without Gmsh

@@ -94,7 +94,7 @@ class Case(Stated):
 
     def take_cuts_of_shape(self) -> None:
         """Those that an assessment names, or all if it names an unknown one, so that the refusal lists them."""
-        offered = getattr(self.geometry, "cuts", {})
+        offered = self.geometry.cuts if self.geometry else {}
         named = {name for assessment in self.assessments for request in assessment.needs() for name in request.cuts}
         if named <= {*offered, *self.cuts}:
             offered = {name: cut for name, cut in offered.items() if name in named}

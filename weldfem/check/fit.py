@@ -19,7 +19,6 @@ from weldfem.mesh.mesh import Mesh
 from weldfem.mesh.names import Names
 from weldfem.mesh.places import Places, along_cut
 from weldfem.records import Array, Indices, Mask, Notes
-from weldfem.shapes.ring import Ring
 from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
 from weldfem.steps.keys import HeatStep, LoadedStep, WeldStep
 from weldfem.steps.load_cycles.keys import LoadCyclesStep
@@ -111,8 +110,8 @@ class _Fit:
             needs.check(step, key, is_sound=part not in draft.flawed)
             if are_supports_read and step.name not in draft.maybe_held and not isinstance(step, HeatStep):
                 self._check_held(step, key)
-            if isinstance(ring := self.case.geometry, Ring) and not ring.is_closed and are_supports_read:
-                warn_of_sector(ring, step, self.mesh, self._held(step, _loads_of(step)), self.notes)
+            if self.case.geometry and (sector := self.case.geometry.open_sector) and are_supports_read:
+                warn_of_sector(sector, step, self.mesh, self._held(step, _loads_of(step)), self.notes)
             self._check_cuts_are_laid(step)
         draft.flawed |= {f"materials.{name}" for name in needs.lacking}
 

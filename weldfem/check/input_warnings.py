@@ -9,7 +9,6 @@ from weldfem.kinds.step import Step
 from weldfem.mesh.groups import boundary
 from weldfem.mesh.mesh import Mesh
 from weldfem.records import Mask, Notes
-from weldfem.shapes.ring import Ring
 from weldfem.steps.keys import HeatStep, LoadedStep, WeldStep
 from weldfem.steps.weld.goldak import Goldak
 
@@ -47,9 +46,9 @@ def warn_of_reach(mesh: Mesh, user: Support | Load, key: str, notes: Notes) -> N
             )
 
 
-def warn_of_sector(ring: Ring, step: Step, mesh: Mesh, held: Mask, notes: Notes) -> None:
+def warn_of_sector(degrees: float, step: Step, mesh: Mesh, held: Mask, notes: Notes) -> None:
     """It stands for a pipe only if its faces neither move across their planes nor pass heat."""
-    faces = {"sector_start": 0.0, "sector_end": math.radians(ring.degrees)}
+    faces = {"sector_start": 0.0, "sector_end": math.radians(degrees)}
     free = [
         name
         for name, angle in faces.items()
@@ -57,8 +56,8 @@ def warn_of_sector(ring: Ring, step: Step, mesh: Mesh, held: Mask, notes: Notes)
     ]
     if free and not isinstance(step, HeatStep):
         remedy = "Use a sector of 90 or 180, or the whole ring"
-        if ring.degrees % 90 == 0:
-            remedy = f"Fix z on sector_start, and {'z' if ring.degrees == 180 else 'x'} on sector_end"
+        if degrees % 90 == 0:
+            remedy = f"Fix z on sector_start, and {'z' if degrees == 180 else 'x'} on sector_end"
         notes.warn(
             f"Step {step.name}: nothing keeps {' or '.join(free)} in its plane, so the sector is a curved plate and "
             f"its stresses are not those of a pipe. {remedy}."

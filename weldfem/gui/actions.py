@@ -18,7 +18,7 @@ from weldfem.gui.folder import ChangedOnDisk, Folder
 from weldfem.gui.following import followed
 from weldfem.gui.processes import Job, Mesher
 from weldfem.materials.shipped import library
-from weldfem.shapes.starters import SHAPES, starter_text
+from weldfem.shapes.starters import starter_text, starters
 
 type Answer = dict[str, Any]
 
@@ -66,7 +66,7 @@ class Actions:
             "folder": str(self._folder.root),
             "first": self._first,
             "cases": self._folder.cases(),
-            "starters": list(SHAPES),
+            "starters": list(starters()),
             "schema": describe(Case),
             "curves": CODE_CURVES,
             "library": {entry.name: entry.title for entry in library()},

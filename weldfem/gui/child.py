@@ -35,7 +35,7 @@ def _mesh_on_request() -> None:
 
             geometry = part("geometry", request["geometry"], Path(request["file"]))
             answer = picture(load_mesh(geometry.model_copy(update={"subdivisions": 0})))
-            answer["beads"] = getattr(geometry, "beads", ())
+            answer["beads"] = geometry.beads
         except InputError as error:
             answer = {"error": str(error)}
         except (ImportError, OSError) as error:

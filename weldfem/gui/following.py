@@ -7,6 +7,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
+from weldfem.case.geometry import Geometry
 from weldfem.errors import InputError
 from weldfem.gui.editing import edited
 from weldfem.gui.review import marks, part
@@ -20,13 +21,13 @@ def followed(text: str, sound_geometry: Any, file: Path) -> str:
     given = loads(text)
     with suppress(InputError):
         old, new = (part("geometry", geometry, file) for geometry in (sound_geometry, given.get("geometry")))
-        if type(old) is type(new):
+        if old and type(old) is type(new):
             changes = (*_radii(marks(given, file), old, new), *_passes(given.get("steps"), old, new))
             return reduce(lambda so_far, change: edited(so_far, "set", *change), changes, text)
     return text
 
 
-def _radii(marked: dict[str, Any], old: Any, new: Any) -> Iterator[tuple[Key, float]]:
+def _radii(marked: dict[str, Any], old: Geometry, new: Geometry) -> Iterator[tuple[Key, float]]:
     """A cut moves only if both its ends were on the bore or the outside."""
     if not marked["has_wall"]:
         return
@@ -38,7 +39,7 @@ def _radii(marked: dict[str, Any], old: Any, new: Any) -> Iterator[tuple[Key, fl
             yield from (((*key, 0), radius) for key, radius in radii.items() if radius != points[key][0])
 
 
-def _radius(point: tuple[float, ...], old: Any, new: Any) -> float | None:
+def _radius(point: tuple[float, ...], old: Geometry, new: Geometry) -> float | None:
     """Of the face that the point was on, at the same y."""
     with suppress(InputError):  # there is no wall at that y
         for was, now in zip(old.wall_at(point[1]), new.wall_at(point[1]), strict=True):
@@ -48,10 +49,10 @@ def _radius(point: tuple[float, ...], old: Any, new: Any) -> float | None:
     return None
 
 
-def _passes(steps: Any, old: Any, new: Any) -> Iterator[tuple[Key, list[str]]]:
+def _passes(steps: Any, old: Geometry, new: Geometry) -> Iterator[tuple[Key, list[str]]]:
     """Beads that are shared among several welds, or laid in another order, are the user's to place."""
     listed = enumerate(steps) if isinstance(steps, list) else ()
     welds = [(at, step["passes"]) for at, step in listed if isinstance(step, dict) and "passes" in step]
-    was, now = (list(getattr(shape, "beads", ())) for shape in (old, new))
+    was, now = (list(shape.beads) for shape in (old, new))
     if len(welds) == 1 and welds[0][1] == was != now:
         yield ("steps", welds[0][0], "passes"), now

@@ -70,13 +70,17 @@ def marks(given: dict[str, Any], file: Path) -> dict[str, Any]:
     geometry = None
     with suppress(InputError):
         geometry = part("geometry", given.get("geometry"), file)
-    found["cuts"] |= getattr(geometry, "cuts", {})
+    found["cuts"] |= geometry.cuts if geometry else {}
     for key, sound in found.items():
         for name, entry in given[key].items() if isinstance(given.get(key), dict) else ():
             with suppress(InputError):
                 sound |= part(key, {name: entry}, file)
     cuts = {name: [cut.start, cut.end] for name, cut in found["cuts"].items()}
-    return found | {"cuts": cuts, "has_wall": hasattr(geometry, "wall_at"), "has_geometry": geometry is not None}
+    return found | {
+        "cuts": cuts,
+        "has_wall": bool(geometry and geometry.has_wall),
+        "has_geometry": geometry is not None,
+    }
 
 
 def wall_cut(geometry: Any, y: Any, file: Path) -> dict[str, Any]:

@@ -1,5 +1,9 @@
 """How large a mesh may be. Ten million unknowns take at most 20 million cells, as linear tetrahedra."""
 
+import os
+from contextlib import suppress
+from pathlib import Path
+
 from weldfem.case.geometry import Geometry
 from weldfem.mesh.mesh import Mesh
 
@@ -22,3 +26,11 @@ def check_cell_count(count: float, geometry: Geometry) -> None:
 def check_group_count(count: int, mesh: Mesh) -> None:
     if count > (most := _MOST_FLAGS // len(mesh.points)):
         raise SizeError(f"it has {count:,} names, and a mesh of its size may have {most:,}. Remove those not needed")
+
+
+def memory_size() -> int:
+    """In bytes: the machine's, or its container's if that is less."""
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    with suppress(OSError, ValueError):  # no container, or no limit
+        return min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return memory

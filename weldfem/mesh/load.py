@@ -8,6 +8,7 @@ import gmsh
 
 from weldfem.case.geometry import Geometry, MeshFile
 from weldfem.errors import InputError
+from weldfem.kinds.shape import Shape
 from weldfem.mesh.extract import extract
 from weldfem.mesh.forecast import forecast
 from weldfem.mesh.limits import SizeError, check_cell_count
@@ -32,13 +33,14 @@ def load_mesh(geometry: Geometry) -> Mesh:
 
 
 def _read(geometry: Geometry) -> Mesh:
+    assert isinstance(geometry, MeshFile | Shape)
     if isinstance(geometry, MeshFile) and geometry.file.suffix.lower() == ".inp":
         return read_inp(geometry)
     with gmsh_session():
         if isinstance(geometry, MeshFile):
             _open(geometry)
         try:
-            mesh = extract(geometry, geometry.scale) if isinstance(geometry, MeshFile) else mesh_of(geometry)
+            mesh = mesh_of(geometry) if isinstance(geometry, Shape) else extract(geometry, geometry.scale)
         except Exception as error:
             if type(error) is not Exception:  # Gmsh raises nothing more specific
                 raise

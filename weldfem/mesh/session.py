@@ -1,34 +1,18 @@
 """A quiet, private Gmsh session, and the built-in shapes in it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike, fspath
-from typing import Any, TypeGuard
 
 import gmsh
 
 from weldfem.case.geometry import Geometry
+from weldfem.kinds.shape import Shape
 from weldfem.mesh import discrete
 from weldfem.mesh.extract import extract
 from weldfem.mesh.limits import check_cell_count
 from weldfem.mesh.mesh import Mesh
-from weldfem.shapes.butt_joint import builder as butt_joint
-from weldfem.shapes.butt_joint.shape import ButtJoint
-from weldfem.shapes.cracked_plate import builder as cracked_plate
-from weldfem.shapes.cruciform import builder as cruciform
-from weldfem.shapes.girth_keys import Pipe
-from weldfem.shapes.nozzle import builder as nozzle
-from weldfem.shapes.pipe import builder as pipe
-from weldfem.shapes.solid import swept
-
-_BUILDERS: dict[str, Callable[[Any], None]] = {
-    "butt_joint": butt_joint.build,
-    "cracked_plate": cracked_plate.build,
-    "cruciform": cruciform.build,
-    "nozzle": nozzle.build,
-    "pipe": pipe.build,
-}
 
 
 @contextmanager
@@ -43,22 +27,18 @@ def gmsh_session() -> Iterator[None]:
         gmsh.finalize()
 
 
-def build(shape: Any) -> None:
+def build(shape: Shape) -> None:
     """Draw and mesh a built-in shape in the open session."""
-    _BUILDERS[shape.shape](shape)
+    shape.draw()
     gmsh.model.mesh.generate(shape.dimension)
 
 
-def mesh_of(shape: Geometry) -> Mesh:
+def mesh_of(shape: Shape) -> Mesh:
     """A built-in shape's mesh, made in the open session."""
-    if not _is_swept(shape):
+    if not shape.is_swept:
         build(shape)
         return extract(shape, 1)
-    return swept(shape, mesh_of(shape.model_copy(update={"model": "plane_strain"})))
-
-
-def _is_swept(shape: Geometry) -> TypeGuard[Pipe | ButtJoint]:
-    return isinstance(shape, Pipe | ButtJoint) and shape.dimension == 3
+    return shape.solid_from(mesh_of(shape.model_copy(update={"model": "plane_strain"})))
 
 
 def subdivided_as_asked(mesh: Mesh, geometry: Geometry) -> Mesh:
@@ -73,10 +53,10 @@ def subdivided_as_asked(mesh: Mesh, geometry: Geometry) -> Mesh:
     return replace(finer, groups=type(mesh.groups)(finer.groups), warnings=mesh.warnings)
 
 
-def write_mesh(shape: Geometry, path: str | PathLike[str]) -> None:
+def write_mesh(shape: Shape, path: str | PathLike[str]) -> None:
     """Mesh a built-in shape and save it, with its named groups, as a .msh file."""
     with gmsh_session():
-        if _is_swept(shape) or shape.subdivisions:
+        if shape.is_swept or shape.subdivisions:
             mesh = subdivided_as_asked(mesh_of(shape), shape)
             gmsh.clear()
             discrete.add_to_model(mesh)

@@ -1,11 +1,9 @@
 """Commented cases to start from, one for each built-in shape."""
 
-from importlib.resources import files
 from pathlib import Path
 
 from weldfem.errors import InputError, suggest
-
-SHAPES = ("nozzle", "pipe", "butt_joint", "cruciform", "cracked_plate")
+from weldfem.kinds.shape import SHAPES
 
 _PREFACE = """\
 # EVERY NUMBER HERE IS AN EXAMPLE. Put in your own, and then rewrite `assumptions`, which the report prints.
@@ -17,12 +15,15 @@ _PREFACE = """\
 """
 
 
+def starters() -> dict[str, Path]:
+    """Their files, by shape."""
+    return {name: file for name, shape in SHAPES.classes().items() if (file := shape.starter())}
+
+
 def starter_text(shape: str) -> str:
-    if shape not in SHAPES:
-        raise InputError(f"There is no shape '{shape}'. {suggest(shape, SHAPES)}")
-    return _PREFACE.format(shape=shape) + files(f"weldfem.shapes.{shape}").joinpath("starter.toml").read_text(
-        encoding="utf-8"
-    )
+    if shape not in (files := starters()):
+        raise InputError(f"There is no shape '{shape}'. {suggest(shape, files)}")
+    return _PREFACE.format(shape=shape) + files[shape].read_text(encoding="utf-8")
 
 
 def write_starter(shape: str, folder: Path) -> list[str]:

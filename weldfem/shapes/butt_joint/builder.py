@@ -7,6 +7,8 @@ from itertools import pairwise
 import gmsh
 import numpy as np
 
+from weldfem.mesh.mesh import Mesh
+from weldfem.mesh.sweeping import Sweep, check_memory, swept
 from weldfem.shapes.butt_joint.shape import ButtJoint, Side
 
 type _Point = tuple[float, float]
@@ -160,3 +162,16 @@ def _plain_plate(sketch: _Sketch, joint: ButtJoint, inner: list[_Point], end: fl
         sketch.surface([a, b, d, c], "plates", f"{name}_plate", regular=True)
         sketch.groups[1, f"{name}_end"].append(sketch.curve(c, d))
     sketch.groups[0, f"{name}_anchor"].append(sketch.point(outer[1]))
+
+
+def drawn_out(joint: ButtJoint, section: Mesh) -> Mesh:
+    """The solid: the section drawn out along z."""
+    check_memory(section, joint.order, joint.layers, "cells_along")
+    z = np.linspace(0, joint.length, joint.order * joint.layers + 1)[:, None]
+    left, right = (int(section.groups[f"{hand}_anchor"].nodes.argmax()) for hand in ("left", "right"))
+    sweep = Sweep(
+        np.stack(np.broadcast_arrays(*section.points.T, z), axis=2),
+        ("weld_start", "weld_end"),
+        {"left_anchor": (0, left), "right_anchor": (0, right), "far_anchor": (len(z) - 1, left)},
+    )
+    return swept(section, sweep, joint.order, joint.layers)

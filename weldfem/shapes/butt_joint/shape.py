@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from weldfem.case.base import Count
 from weldfem.case.cut import Cut
+from weldfem.case.geometry import BUTT_WELD_KM
 from weldfem.case.loads import Support
 from weldfem.case.units import Gap, Length, Measure, constant, is_sequence
 from weldfem.kinds.shape import Shape
-from weldfem.shapes.girth_keys import BevelAngle
+from weldfem.shapes.dimensions import BevelAngle
+
+if TYPE_CHECKING:
+    from weldfem.mesh.mesh import Mesh
 
 _OVERLAP = 0.15  # of the plate's thickness: how far a bead of no stated width reaches beyond the groove's edge
 _FLATTEST, _STEEPEST = 3, 80  # degrees of the flank
@@ -76,6 +80,8 @@ class ButtJoint(Shape):
     weld_length: Length | None = None  # of a solid; 10 thicknesses
     cells_along: Count | None = None  # of a solid; two to a thickness
 
+    least_km: ClassVar[float] = BUTT_WELD_KM
+
     @property
     def beads(self) -> tuple[str, ...]:
         """The beads' regions: the top side's from the root outwards, then the bottom side's."""
@@ -108,6 +114,14 @@ class ButtJoint(Shape):
         return dict.fromkeys(self.cuts, self.plate_thickness)
 
     @property
+    def thinnest_plate(self) -> float:
+        return self.plate_thickness
+
+    @property
+    def radius_at_toes(self) -> float:
+        return self.toe_radius
+
+    @property
     def supports(self) -> tuple[Support, ...]:
         """They leave the joint free to shrink and to bend. Pull on `right_end`."""
         end = Support(on=("left_end",), fix=("x",))
@@ -133,6 +147,28 @@ class ButtJoint(Shape):
     @property
     def sides(self) -> tuple[Side, Side]:
         return self._side(0, "top"), self._side(1, "bottom")
+
+    def draw(self) -> None:
+        from weldfem.shapes.butt_joint.builder import build  # late: it needs Gmsh
+
+        build(self)
+
+    @property
+    def is_swept(self) -> bool:
+        return self.dimension == 3
+
+    def solid_from(self, section: "Mesh") -> "Mesh":
+        from weldfem.shapes.butt_joint.builder import drawn_out  # late: it needs Gmsh
+
+        return drawn_out(self, section)
+
+    def refined(self, factor: float) -> dict[str, float]:
+        along = {"cells_along": math.ceil(factor * self.layers)} if self.dimension == 3 else {}
+        return {"refinement": factor * self.refinement} | along
+
+    @property
+    def prefers_refinement(self) -> bool:
+        return True
 
     def _side(self, at: int, name: str) -> Side:
         slope = math.tan(math.radians(self.bevel_angle[at]))

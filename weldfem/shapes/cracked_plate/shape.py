@@ -1,13 +1,14 @@
 """A butt-welded plate in tension, with a crack on the weld's centre line."""
 
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
+from weldfem.case.geometry import BUTT_WELD_KM
 from weldfem.case.loads import Support
 from weldfem.case.units import Length
 from weldfem.kinds.shape import Shape
-from weldfem.shapes.girth_keys import Refinement
+from weldfem.shapes.dimensions import Refinement
 
 type PlateModel = Literal["plane_stress", "plane_strain", "solid"]
 
@@ -41,6 +42,9 @@ class CrackedPlate(Shape):
     weld_width: Length = 20.0
     refinement: Refinement = 1.0
 
+    has_flush_welds: ClassVar[bool] = True
+    least_km: ClassVar[float] = BUTT_WELD_KM
+
     @property
     def is_cracked_through(self) -> bool:
         return self.crack_depth is None or self.crack_depth >= self.thickness * (1 - 1e-9)
@@ -57,6 +61,23 @@ class CrackedPlate(Shape):
     def meshed_share(self) -> float:
         """The part of the plate's cross-section that the mesh holds."""
         return 0.25 if self.model == "solid" and self.is_cracked_through else 0.5
+
+    @property
+    def cracked_section(self) -> dict[str, Any]:
+        keys = ("model", "width", "thickness", "crack_length", "crack_depth", "weld_width")
+        return {key: getattr(self, key) for key in keys}
+
+    def draw(self) -> None:
+        from weldfem.shapes.cracked_plate.builder import build  # late: it needs Gmsh
+
+        build(self)
+
+    def refined(self, factor: float) -> dict[str, float]:
+        return {"refinement": factor * self.refinement}
+
+    @property
+    def prefers_refinement(self) -> bool:
+        return False
 
     def _takes_thickness(self) -> bool:
         return True

@@ -5,9 +5,9 @@ import math
 
 import gmsh
 
+from weldfem.shapes.cruciform.outline import Edge, Place
 from weldfem.shapes.cruciform.section import Section
 from weldfem.shapes.cruciform.shape import Cruciform
-from weldfem.shapes.outline import Edge, Place
 
 _NOTCH_SIZE = 0.115  # mm; what Gmsh makes of it stays under the IIW's 0.25
 _GROWTH = 0.35  # of the element size, per distance

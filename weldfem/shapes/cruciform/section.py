@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from weldfem.shapes.outline import Edge, Place, corner, joined, unit, way_out
+from weldfem.shapes.cruciform.outline import Edge, Place, corner, joined, unit, way_out
 
 NOTCH_RADIUS = 1.0  # mm, the IIW's reference radius
 WELDS = {"upper_left": (-1, 1), "upper_right": (1, 1), "lower_left": (-1, -1), "lower_right": (1, -1)}

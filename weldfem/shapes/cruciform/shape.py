@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from weldfem.case.base import Stated, Switch
 from weldfem.case.cut import Cut
+from weldfem.case.geometry import Misalignment
 from weldfem.case.loads import Support
 from weldfem.case.units import Coordinate, Gap, Length, Measure, constant
 from weldfem.kinds.shape import Shape
@@ -103,6 +104,30 @@ class Cruciform(Shape):
         """The plate's thickness by toe cut. The cut itself is longer where it runs on through the opposite weld."""
         plates = {"toe": self.main_thickness, "cross_toe": self.cross_thickness}
         return {f"{weld}_{toe}": thickness for weld in WELDS for toe, thickness in plates.items()}
+
+    @property
+    def root_cuts(self) -> tuple[str, ...]:
+        return tuple(name for name in self.cuts if name.endswith(("_root", "_throat")))
+
+    @property
+    def thinnest_plate(self) -> float:
+        return min(self.main_thickness, self.cross_thickness)
+
+    @property
+    def sharp_notch_remedy(self) -> str | None:
+        return None if self.rounded else "Add rounded = true to the geometry"
+
+    @property
+    def misalignment(self) -> Misalignment:
+        """The bound is that of plates which are pinned at the grips."""
+        offset = abs(self.axial_misalignment) + abs(math.radians(self.angular_misalignment)) * self.length / 2
+        toes = [cut for name, cut in self.crack_sites.items() if name.endswith("toe") and "cross" not in name]
+        return Misalignment(most_bending=3 * offset / self.main_thickness, toes=tuple(toes))
+
+    def draw(self) -> None:
+        from weldfem.shapes.cruciform.builder import build  # late: it needs Gmsh
+
+        build(self)
 
     def _stated(self, weld: str, key: str) -> tuple[str, float]:
         """The key that sets this dimension of a weld, and its value."""

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from weldfem.shapes.girth_keys import Nozzle
-from weldfem.shapes.groove import LOWER, UPPER, Groove
-from weldfem.shapes.strip import Array, Span, build_strip
+from weldfem.shapes.girth.groove import LOWER, UPPER, Groove
+from weldfem.shapes.girth.strip import Array, Span, build_strip
+from weldfem.shapes.nozzle.shape import Nozzle
 
 _CORNER_ANGLE = 0.25  # radians of the corner to an element
 

@@ -63,8 +63,8 @@ def repeat(
 
 
 def _cells(case: Case) -> Cells:
+    from weldfem.mesh.limits import memory_size
     from weldfem.mesh.load import load_mesh  # late: a case of tables needs no Gmsh
-    from weldfem.shapes.solid import memory_size
 
     assert case.geometry is not None
     mesh = load_mesh(case.geometry)

@@ -1,18 +1,12 @@
 """The case with one thing changed, or the reason why there is no such case."""
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from weldfem.case.case import Case
-from weldfem.case.geometry import Geometry
 from weldfem.errors import InputError
 from weldfem.materials.laws.hardening import Hardening
 from weldfem.materials.metal import Metal
-from weldfem.shapes.butt_joint.shape import ButtJoint
-from weldfem.shapes.cracked_plate.shape import CrackedPlate
-from weldfem.shapes.girth_keys import Pipe
 
 MADE, NOT_MADE, NOT_NEEDED = "made", "not made", "not needed"
 TITLES = {
@@ -46,10 +40,8 @@ def variants(case: Case, nodes: int, most_unknowns: int) -> dict[str, Variant]:
 def _finer_mesh(case: Case, nodes: int, most_unknowns: int) -> Variant:
     geometry = case.geometry
     assert geometry is not None
-    choices: list[tuple[float, dict[str, float]]] = [(factor, _refined(geometry, factor)) for factor in (2, 1.5, 1.25)]
-    # A shape's own refinement leaves some cells as they are, but puts the new nodes on its true curves.
-    needs_curves = isinstance(geometry, ButtJoint) or (geometry.order == 1 and not isinstance(geometry, CrackedPlate))
-    choices.insert(int(needs_curves), (2, {"subdivisions": geometry.subdivisions + 1}))
+    choices: list[tuple[float, dict[str, float]]] = [(factor, geometry.refined(factor)) for factor in (2, 1.5, 1.25)]
+    choices.insert(int(geometry.prefers_refinement), (2, {"subdivisions": geometry.subdivisions + 1}))
     unknowns = nodes * geometry.dimension
     for factor, keys in choices:
         if keys and unknowns * factor**geometry.dimension <= most_unknowns:
@@ -66,22 +58,6 @@ def _finer_mesh(case: Case, nodes: int, most_unknowns: int) -> Variant:
         f"cells of half the size make about {halved:,} unknowns, and a repeat may have {most_unknowns:,}. "
         "Run a finer mesh as a case of its own",
     )
-
-
-def _refined(geometry: Any, factor: float) -> dict[str, float]:
-    """The keys that make a built-in shape `factor` times as fine, if it has them."""
-    if "refinement" not in type(geometry).model_fields:
-        return {}
-    return {"refinement": factor * geometry.refinement} | _layers(geometry, factor)
-
-
-def _layers(geometry: Geometry, factor: float) -> dict[str, float]:
-    if geometry.dimension == 3 and isinstance(geometry, Pipe):
-        step = math.gcd(geometry.layers, 4)  # keeps a node under every anchor
-        return {"cells_around": step * math.ceil(factor * geometry.layers / step)}
-    if geometry.dimension == 3 and isinstance(geometry, ButtJoint):
-        return {"cells_along": math.ceil(factor * geometry.layers)}
-    return {}
 
 
 def _finer_steps(case: Case, can_yield: bool) -> Variant:

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from weldfem.shapes.girth_keys import Nozzle, Pipe
-from weldfem.shapes.strip import Array, Span, divisions
+from weldfem.shapes.girth.strip import Array, Span, divisions
+from weldfem.shapes.girth.weld import GirthWeld
 
 _SIZE = 1.9  # mm, in the weld and the heat-affected zone
 _FIRST_ROW = 0.5  # mm: a thermal shock heats only a skin
@@ -19,7 +19,7 @@ LOWER, UPPER = -1, 1
 class Groove:
     """Rows through the wall that follow the beads, and `lining` too: a depth from the bore that must be a row line."""
 
-    def __init__(self, shape: Pipe | Nozzle, lining: float = 0) -> None:
+    def __init__(self, shape: GirthWeld, lining: float = 0) -> None:
         self._shape = shape
         self._slope = math.tan(math.radians(shape.bevel_angle))
         # A thin wall still needs several rows, and a very thick one must not get hundreds.

@@ -43,6 +43,10 @@ class Ring(Shape):
         return self.degrees == 360
 
     @property
+    def open_sector(self) -> float | None:
+        return None if self.is_closed else self.degrees
+
+    @property
     def layers(self) -> int:
         """Of cells, round the axis."""
         return self.cells_around or 2 * math.ceil(self.degrees / _USUAL_CELL / 2)

@@ -1,101 +1,21 @@
-"""The built-in shapes: their dimensions, and the refusal of those that do not fit together.
-
-x is radial and y axial, with the weld's centre line at y = 0. Radii are those of the wetted face, so walls include
-their cladding.
-"""
+"""A nozzle with its safe end: the dimensions, and the refusal of those that do not fit together."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from weldfem.case.base import Count
-from weldfem.case.units import Gap, Length, Measure, constant
-from weldfem.errors import InputError
-from weldfem.kinds.shape import Shape
-from weldfem.shapes.ring import Ring
+from weldfem.case.geometry import Wall
+from weldfem.case.units import Gap, Length
+from weldfem.shapes.dimensions import BevelAngle
+from weldfem.shapes.girth.weld import GirthWeld, Passes, rounded_up
 
-type Wall = tuple[tuple[float, ...], tuple[float, ...]]
-
-BevelAngle = Annotated[float, constant(Measure("degree", 0, 45))]
-Refinement = Annotated[float, constant(Measure("", 0.25, 8))]
-Passes = Annotated[Count, Field(le=200)]
-
-_SHORTEST, _LONGEST = 0.1, 100_000  # mm; beyond them lies a unit slip
-_NOT_LENGTHS = ("thickness", "bevel_angle", "refinement", "sector")
 _STEEPEST_TAPER = 60  # degrees from the axis
 # Mesh lines from the corner's ends to the fillet's centre lean by this many degrees from the wetted face's normal.
 _LEAST_LEAN, _MOST_LEAN = 2, 70
 
 
-def _rounded_up(length: float) -> str:
-    """A lower limit that still holds when it is copied from the message."""
-    return f"{math.floor(length * 10 + 1) / 10:g} mm"
-
-
-class _GirthWeld(Shape):
-    """A V groove in the wall of a tube, filled with layers of equal area from the bore outwards."""
-
-    bore_radius: Length
-    wall: Length
-    passes: Passes
-    root_width: Length
-    bevel_angle: BevelAngle
-    refinement: Refinement = 1.0
-
-    @property
-    def beads(self) -> tuple[str, ...]:
-        """The beads' regions, in the order of laying."""
-        return tuple(f"bead_{number}" for number in range(1, self.passes + 1))
-
-    @model_validator(mode="after")
-    def _lengths_are_in_millimetres(self) -> Self:
-        for key, value in self:
-            if isinstance(value, float) and key not in _NOT_LENGTHS and value and not _SHORTEST <= value <= _LONGEST:
-                raise ValueError(
-                    f"{key} is {value:g} mm, outside {_SHORTEST:g} to {_LONGEST:g} mm. Check the number and its unit"
-                )
-        return self
-
-    def _must_clear_the_groove(self, key: str, what: str, beyond: float = 0) -> None:
-        """`key` reaches from the weld's centre line past the groove's edge and `beyond`, with some plain wall left."""
-        least = self.root_width / 2 + self.wall * math.tan(math.radians(self.bevel_angle)) + beyond + self.wall / 10
-        if getattr(self, key) < least:
-            raise ValueError(
-                f"{key} is measured from the weld's centre line, and leaves no room beside {what}. "
-                f"Make it at least {_rounded_up(least)}"
-            )
-
-    def _wall(self, y: float, wall: float, low: float, high: float) -> Wall:
-        if not low <= y <= high:
-            raise InputError(f"No straight cut crosses the wall at y = {y:g} mm. Use a y from {low:g} to {high:g} mm.")
-        return (self.bore_radius, y), (self.bore_radius + wall, y)
-
-
-class Pipe(Ring, _GirthWeld):
-    """Two equal pipes joined by a girth weld. The defaults are those of an 8-inch schedule 80 pipe."""
-
-    shape: Literal["pipe"] = "pipe"
-    model: Literal["axisymmetric", "solid"] = "axisymmetric"
-    bore_radius: Length = 96.85
-    wall: Length = 12.7
-    passes: Passes = 4
-    root_width: Length = 3.0
-    bevel_angle: BevelAngle = 30.0
-    pipe_length: Length = 250.0  # of each pipe, from the weld's centre line
-
-    def wall_at(self, y: float, angle: float = 0) -> Wall:
-        """The points on the bore and on the outside at `y` and, in a solid, at `angle` degrees, for a cut."""
-        bore, outside = self._wall(y, self.wall, -self.pipe_length, self.pipe_length)
-        return self.point_at(bore[0], y, angle), self.point_at(outside[0], y, angle)
-
-    @model_validator(mode="after")
-    def _fits_together(self) -> Self:
-        self._must_clear_the_groove("pipe_length", "the groove")
-        return self
-
-
-class Nozzle(_GirthWeld):
+class Nozzle(GirthWeld):
     """A clad nozzle on a spherical head, buttered and welded to a safe end and a pipe.
 
     The defaults are those of a pressurizer's safety nozzle: `bore_radius`, `wall` and `passes` from Kim and Kim (2014),
@@ -159,6 +79,11 @@ class Nozzle(_GirthWeld):
         )
         return self._wall(y, wall, at["barrel"], at["pipe_end"])
 
+    def draw(self) -> None:
+        from weldfem.shapes.nozzle.builder import build  # late: it needs Gmsh
+
+        build(self)
+
     def _safe_end_taper(self) -> float:
         return 0 if math.isclose(self.pipe_wall, self.wall) else self.safe_end_taper_length
 
@@ -189,7 +114,7 @@ class Nozzle(_GirthWeld):
         for key, step in (("nozzle_taper_length", nozzle_step), ("safe_end_taper_length", safe_end_step)):
             if getattr(self, key) < (least := step / math.tan(math.radians(_STEEPEST_TAPER))):
                 raise ValueError(
-                    f"{key} makes the taper steeper than {_STEEPEST_TAPER}°. Make it at least {_rounded_up(least)}"
+                    f"{key} makes the taper steeper than {_STEEPEST_TAPER}°. Make it at least {rounded_up(least)}"
                 )
         for key in ("wall", "head_wall", "corner_radius"):
             if self.cladding_thickness > getattr(self, key) / 2:
@@ -202,7 +127,7 @@ class Nozzle(_GirthWeld):
         least = 1.25 * (self.bore_radius + self.barrel_wall + self.fillet_radius)
         if self.head_radius < least:
             raise ValueError(
-                f"head_radius is too small to carry the barrel and its fillet. Make it at least {_rounded_up(least)}"
+                f"head_radius is too small to carry the barrel and its fillet. Make it at least {rounded_up(least)}"
             )
         corner, fillet = self._centres()
         x, y = fillet[0] - corner[0], fillet[1] - corner[1]

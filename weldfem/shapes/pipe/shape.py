@@ -1,0 +1,58 @@
+"""Two pipes and their girth weld."""
+
+import math
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import model_validator
+
+from weldfem.case.geometry import Wall
+from weldfem.case.units import Length
+from weldfem.shapes.dimensions import BevelAngle
+from weldfem.shapes.girth.weld import GirthWeld, Passes
+from weldfem.shapes.pipe.ring import Ring
+
+if TYPE_CHECKING:
+    from weldfem.mesh.mesh import Mesh
+
+
+class Pipe(Ring, GirthWeld):
+    """Two equal pipes joined by a girth weld. The defaults are those of an 8-inch schedule 80 pipe."""
+
+    shape: Literal["pipe"] = "pipe"
+    model: Literal["axisymmetric", "solid"] = "axisymmetric"
+    bore_radius: Length = 96.85
+    wall: Length = 12.7
+    passes: Passes = 4
+    root_width: Length = 3.0
+    bevel_angle: BevelAngle = 30.0
+    pipe_length: Length = 250.0  # of each pipe, from the weld's centre line
+
+    def wall_at(self, y: float, angle: float = 0) -> Wall:
+        """The points on the bore and on the outside at `y` and, in a solid, at `angle` degrees, for a cut."""
+        bore, outside = self._wall(y, self.wall, -self.pipe_length, self.pipe_length)
+        return self.point_at(bore[0], y, angle), self.point_at(outside[0], y, angle)
+
+    def draw(self) -> None:
+        from weldfem.shapes.pipe.builder import build  # late: it needs Gmsh
+
+        build(self)
+
+    @property
+    def is_swept(self) -> bool:
+        return self.dimension == 3
+
+    def solid_from(self, section: "Mesh") -> "Mesh":
+        from weldfem.shapes.pipe.builder import turned  # late: it needs Gmsh
+
+        return turned(self, section)
+
+    def refined(self, factor: float) -> dict[str, float]:
+        if self.dimension == 2:
+            return super().refined(factor)
+        step = math.gcd(self.layers, 4)  # keeps a node under every anchor
+        return super().refined(factor) | {"cells_around": step * math.ceil(factor * self.layers / step)}
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        self._must_clear_the_groove("pipe_length", "the groove")
+        return self
