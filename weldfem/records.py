@@ -198,6 +198,10 @@ class StepRecord:
     sections: dict[str, SectionStress] = field(default_factory=dict)  # by cut, on the first rank
     primary: dict[str, dict[str, Array]] = field(default_factory=dict)  # by cut: elastic stress of the forces alone
     whole: dict[str, Stream] = field(default_factory=dict)  # the arrays of a solid, of which `fields` is the skin
+    # On a SurfaceStress request, one of these two is given. The field is the elastic response to the step's own loads,
+    # and each profile then has that stress as "elastic_range".
+    elastic_range: Field | None = None
+    stress_is_elastic_range: bool = False
 
 
 @dataclass

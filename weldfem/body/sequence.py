@@ -24,7 +24,7 @@ from weldfem.records import Indices, Notes, Solution, StepRecord
 from weldfem.steps import brittle_zone, heat, heat_treatment, limit_load
 from weldfem.steps.keys import StressStep
 from weldfem.steps.load_cycles import solve as load_cycles
-from weldfem.steps.stress import nodal_forces
+from weldfem.steps.stress import elastic_range
 from weldfem.steps.stress import solve as stress
 from weldfem.steps.transients import solve as transients
 from weldfem.steps.transients.fluid import loses_end_load
@@ -114,8 +114,8 @@ class _Sequence:
             record = self._gathered(body.record(None if step.kind == "heat" else body.mechanics.state, None, body.more))
             stored = self.store.record(number)
             record.results = stored.results | record.results
-            if isinstance(step, StressStep) and step.name in body.sections:
-                record.sections = nodal_forces.section_stresses(step, body, body.loading(step.mechanical_loads))
+            if isinstance(step, StressStep):
+                elastic_range.add_to(record, step, body)
             sections = record.sections | stored.sections
             record = replace(record, history=stored.history, sections=sections, primary=stored.primary)
             self.store.save(number, record, kept.notes)

@@ -13,6 +13,7 @@ from weldfem.body.store import Kept
 from weldfem.checkpoint import archive, chain, description, record
 from weldfem.checkpoint.archive import Archive, reading
 from weldfem.checkpoint.state import Layout
+from weldfem.kinds.requests import SurfaceStress
 from weldfem.records import Notes, StepRecord
 
 
@@ -49,8 +50,11 @@ class Keeper:
                 passes = header["passes"] and len(header["passes"]["accounts"])
                 origin = {"passes": passes, "written": header["written"], "weldfem": header["weldfem"]}
                 sections = self._body.sections.get(case.steps[number - 1].name, {})
+                on_surface = case.requests(case.steps[number - 1].name, SurfaceStress)
                 is_stale = not passes and bool(
-                    self._sampling.differences(header["sampling"]) or {*sections} - record.sections_in(header["record"])
+                    self._sampling.differences(header["sampling"])
+                    or {*sections} - record.sections_in(header["record"])
+                    or (on_surface and not record.has_elastic_range(header["record"]))
                 )
                 kept.append(Kept(origin, Notes(**header["notes"]), header["counts"], is_stale))
         return kept, why

@@ -19,7 +19,10 @@ from weldfem.steps.transients.keys import Transient
 
 # These names are the format's. If a class changes, translate here and keep them.
 _KINDS: dict[str, tuple[type, str]] = {
-    "step": (StepRecord, "results profiles history fields service sections primary"),
+    "step": (
+        StepRecord,
+        "results profiles history fields service sections primary elastic_range stress_is_elastic_range",
+    ),
     "field": (Field, "cell_type points cells node point_data cell_data material row"),
     "service": (ServiceRecord, "events per_pressure per_axial_force residual pipe_end watched"),
     "event": (
@@ -58,6 +61,11 @@ def packed(record: StepRecord) -> tuple[Any, dict[str, Stream]]:
 def sections_in(tree: Any) -> set[str]:
     """The names of a packed record's sections."""
     return set(tree["step"]["sections"]["table"])
+
+
+def has_elastic_range(tree: Any) -> bool:
+    """Whether a packed record can answer a SurfaceStress request. Those of the first release cannot."""
+    return bool(tree["step"].get("elastic_range") or tree["step"].get("stress_is_elastic_range"))
 
 
 def unpacked(tree: Any, arrays: dict[str, Stream], step: Any) -> StepRecord:

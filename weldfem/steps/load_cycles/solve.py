@@ -13,6 +13,7 @@ from weldfem.fem.mechanics.solver import Mechanics
 from weldfem.records import Progress, StepRecord
 from weldfem.steps.load_cycles.keys import LoadCyclesStep
 from weldfem.steps.load_cycles.notch import find_notch
+from weldfem.steps.stress.elastic import elastic_copy
 from weldfem.tensors import from_mandel, von_mises
 
 _ACCURACY = Accuracy(balance=1e-5, path=1e-3, largest_yielding=0.5)
@@ -62,7 +63,7 @@ class _Cycling:
         self.accuracy = _ACCURACY.refined(body.case.refine_steps)
         self.unit, self.free = body.loading(step.loads).at(), body.loading(step.holds)
         self.start = self._unloaded(body.mechanics)
-        elastic = Mechanics(body.equilibrium, self.temperature, body.born, elastic=True).branch()
+        elastic = elastic_copy(body, self.temperature)
         elastic.ramp(self.unit, self.temperature, Accuracy())
         self.notch = find_notch(step, body, elastic, self.start)
         self.overshoot = self.notch.overshoot(self.start)

@@ -1,4 +1,4 @@
-"""The cuts that structural stress is wanted on after a stress step, and the elastic range of stress that loads them."""
+"""The cuts that structural stress is wanted on after a stress step, and the nodal forces across them."""
 
 from contextlib import suppress
 from typing import Any
@@ -9,15 +9,13 @@ from weldfem import parallel
 from weldfem.body.body import Body
 from weldfem.case.loads import Displacement, Force, Pressure, Traction
 from weldfem.errors import InputError
-from weldfem.fem.mechanics.increments import Accuracy
-from weldfem.fem.mechanics.loading import AXES, Loading
-from weldfem.fem.mechanics.solver import Mechanics
+from weldfem.fem.mechanics.loading import AXES
 from weldfem.fem.recovery.free_body import WholeMesh
 from weldfem.fem.recovery.plane_section import PlaneCuts
 from weldfem.fem.recovery.weld_line import WeldLine
 from weldfem.kinds.requests import NodalSections, SurfaceStress
 from weldfem.records import OF_SHAPE, Array, Mask, SectionStress
-from weldfem.steps.keys import StressStep, WeldStep
+from weldfem.steps.keys import StressStep
 
 
 def locate(step: StressStep, body: Body) -> None:
@@ -45,39 +43,11 @@ def locate(step: StressStep, body: Body) -> None:
             body.notes.warn(warning)
 
 
-def section_stresses(step: StressStep, body: Body, loading: Loading) -> dict[str, SectionStress]:
-    """On the first rank; the others get none."""
-    by_cell = _elastic_range(step, body, loading).reshape(
-        -1, body.equilibrium.rule.per_cell, body.equilibrium.components
-    )
+def section_stresses(step: StressStep, body: Body, at_points: Array) -> dict[str, SectionStress]:
+    """Of the stress `at_points` of the quadrature, on the first rank; the others get none."""
+    by_cell = at_points.reshape(-1, body.equilibrium.rule.per_cell, body.equilibrium.components)
     stress = _gathered(body, by_cell, body.born)
     return {name: section.stresses(stress) for name, section in body.sections[step.name].items()}
-
-
-def _elastic_range(step: StressStep, body: Body, loading: Loading) -> Array:
-    """The stress that the step's loads alone cause in an elastic body: the master curve allows for the rest."""
-    case, domain, temperature = body.case, body.domain, body.heat.temperature
-    if step.thermal_loads:
-        body.notes.assume(
-            f"Step {step.name}: the range of structural stress includes the thermal stress "
-            f"from a uniform {case.initial_temperature:g} °C to the step's temperature."
-        )
-    # Annealing erases the plastic strain but not the stress that it left, so any step that could yield counts.
-    earlier = case.steps[: case.steps.index(step)]
-    has_past = any(body.mechanics.law.can_yield or one.kind in ("weld", "heat_treatment") for one in earlier)
-    left_hot = not step.thermal_loads and domain.anywhere(temperature != case.initial_temperature)
-    if not (has_past or left_hot or domain.anywhere(body.mechanics.state.history.plastic_strain)):
-        return body.mechanics.state.stress
-    body.notes.assume(
-        f"Step {step.name}: structural stress is the elastic response to this step's loads alone. "
-        "It leaves out yielding and the stress of earlier steps, which the step's own results include."
-    )
-    unloaded = case.initial_temperature if step.thermal_loads else temperature
-    elastic = Mechanics(body.equilibrium, unloaded, body.born, elastic=True)
-    body.equilibrium.has_factors = False
-    elastic.ramp(loading.at(), temperature, Accuracy())
-    body.equilibrium.has_factors = False
-    return elastic.state.stress
 
 
 def _gathered(body: Body, by_cell: Any, born: Mask) -> Any:
@@ -90,10 +60,8 @@ def _gathered(body: Body, by_cell: Any, born: Mask) -> Any:
 
 
 def _whole_mesh(step: StressStep, body: Body) -> WholeMesh | None:
-    domain, born = body.domain, body.born.copy()
-    for earlier in body.case.steps[: body.case.steps.index(step)]:
-        if isinstance(earlier, WeldStep):
-            born |= domain.cells_of(earlier.passes)
+    domain = body.domain
+    born = body.case.timeline.metal_at(step.name).cells(domain.cell_count, domain.cells_of)
     # All ranks must build the equations together, so ask before the others leave.
     is_open, degree = domain.sides(born) == 1, body.equilibrium.rule.degree
     held = np.zeros((domain.node_count, domain.dimension), bool)

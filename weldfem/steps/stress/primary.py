@@ -5,9 +5,9 @@ import numpy as np
 from weldfem.body.body import Body
 from weldfem.case.loads import Displacement
 from weldfem.fem.mechanics.increments import Accuracy
-from weldfem.fem.mechanics.solver import Mechanics
 from weldfem.records import Array
 from weldfem.steps.keys import StressStep
+from weldfem.steps.stress.elastic import elastic_copy
 from weldfem.tensors import from_mandel
 
 
@@ -23,8 +23,7 @@ def along_cuts(step: StressStep, body: Body, hottest: Array) -> dict[str, dict[s
     turns = [time for load in loads for table in load.tables for time, _ in table]
     times = np.unique(np.clip([0, *turns], 0, step.duration or 0))
     loading, stress_free = body.loading(loads), np.full(body.domain.node_count, body.case.initial_temperature)
-    elastic = Mechanics(body.equilibrium, body.case.initial_temperature, body.born, elastic=True)
-    elastic.forget()
+    elastic = elastic_copy(body, body.case.initial_temperature)
     samplers, stresses = {name: cut.sampler(body.born) for name, cut in body.cuts.items()}, []
     for time in times:
         elastic.ramp(loading.at(time), stress_free, Accuracy())

@@ -12,7 +12,7 @@ from weldfem.kinds.requests import PrimaryResponse
 from weldfem.records import Progress, StepRecord
 from weldfem.steps.heat import TOLERANCE, overshoot, warn_of_overshoot
 from weldfem.steps.keys import StressStep
-from weldfem.steps.stress import cracks, nodal_forces, primary
+from weldfem.steps.stress import cracks, elastic_range, nodal_forces, primary
 
 
 def check(step: StressStep, body: Body) -> None:
@@ -46,8 +46,7 @@ def run(step: StressStep, body: Body, progress: Progress) -> StepRecord:
         warn_of_overshoot(step.name, body, record, yielded_at)
     if body.cracks:
         record.results["cracks"] = cracks.results(step, body)
-    if step.name in body.sections:
-        record.sections = nodal_forces.section_stresses(step, body, loading)
+    elastic_range.add_to(record, step, body)
     if body.case.requests(step.name, PrimaryResponse):
         record.primary = primary.along_cuts(step, body, hottest)
     return record
