@@ -40,7 +40,7 @@ def pulled(folder, *before, assessments=()):
     return wf.Case(
         geometry=script(folder, BAR, "plane_stress"),
         materials={"metal": wf.Material(regions="all", **METAL | {"poisson_ratio": 0})},
-        supports=[wf.Support(on="bottom", fix="y"), wf.Support(on="left", fix="x")],
+        supports=[wf.Support(on="bottom", fix=["y"]), wf.Support(on="left", fix=["x"])],
         cuts={"plate": wf.Cut(start=(50, 10), end=(54, 10))},
         steps=[*before, wf.StressStep(name="pull", loads=PULL)],
         assessments=assessments,
