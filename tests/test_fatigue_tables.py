@@ -157,8 +157,10 @@ def test_without_a_yield_strength_local_thermal_stress_passes_only_with_the_grea
             {},
             "'on' occurs",
         ),
+        (wall(150, -150, 1e8), {"through_wall": "x", "concentration": {"start": {"hoop": 2}}}, "factor of 2"),
+        (wall(8.7, 8.7), {"pressure_membrane_stress": 60}, "suspected slip"),
     ],
-    ids=["in GPa", "pressure", "dead weight", "unpaired"],
+    ids=["in GPa", "pressure", "dead weight", "unpaired", "idle factor", "in ksi"],
 )
 def test_what_no_range_shows_is_screened(assess, table, keys, words):
     found = assess(table, **(KNOWN | keys))

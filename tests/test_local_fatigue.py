@@ -44,9 +44,9 @@ def assess(events, response="shakedown", residual=0, wetted=True, material=METAL
     watched = Watched(point, 0 * point, {"skin": everywhere}, everywhere & wetted, events, before)
     field = Field("quad", np.outer(np.arange(count + 1.0), [1, 0, 0]), point, point, {}, {})
     record = StepRecord({"cycling": {"response": response}}, fields=field)
-    record.service = ServiceRecord([], {}, {}, {}, None, watched)
+    record.service = ServiceRecord([SimpleNamespace(missed_on_wetted=0)] * len(events), {}, {}, {}, None, watched)
     step = wf.TransientsStep(name="s", wetted="skin", transients=[e.transient for e in events])
-    case = SimpleNamespace(steps=[step], assessments=[], geometry=None)
+    case = wf.Case.model_construct(steps=[step])
     metals = {"metal": Metal("metal", wf.Material(regions="all", **material))}
     assessment = wf.LocalFatigue(name="f", step="s", on="skin", **keys)
     assessment.check(Context(case, metals))

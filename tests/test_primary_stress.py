@@ -89,6 +89,25 @@ def test_piping_loads_count_with_their_worst_signs_but_thermal_expansion_does_no
     assert (design["ratio"], faulted["ratio"]) == approx([71.82 / 90, 143.64 / 216], rel=1e-3)
 
 
+@pytest.mark.parametrize("keys, carried_by", [({"at_temperature": 300}, "hot"), ({"reversing": False}, "cold")])
+def test_a_weight_is_primary_in_every_event_however_it_is_stated(tmp_path, keys, carried_by):
+    load = wf.PipingLoad(name="dead weight", force=(80 * AREA, 0, 0), **keys)
+    events = [
+        event(name, piping=["dead weight"] * (name == carried_by), pressure=p) for name, p in (("hot", 15), ("cold", 0))
+    ]
+    found = tube(tmp_path, [service(events, [load])], [primary()])["p"]
+    assert found["cuts"]["wall"]["membrane"] == approx(80 + 15 * (HOOP - AXIAL), rel=1e-3)
+
+
+def test_a_wall_that_a_radial_support_relieves_is_not_established(tmp_path):
+    geometry, step = block(tmp_path, "axisymmetric", x=(A, B), y=(90, 150), cells=(2, 8)), pressed(25)
+    found = run(geometry, METAL | CODE, [step], {"bottom": "xy"}, cuts=WALL, assessments=[primary()])["assessments"][
+        "p"
+    ]
+    assert found["verdict"] == "not established"
+    assert "held radially" in found["reasons"][0]
+
+
 @pytest.mark.parametrize("name, verdict", [("general", "not acceptable"), ("local", "acceptable")])
 def test_a_local_membrane_stress_has_the_higher_limit_and_says_what_that_assumes(tmp_path, name, verdict):
     found = tube(tmp_path, [pressed(28)], [primary(classes={"wall": name})])["p"]

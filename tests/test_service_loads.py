@@ -101,6 +101,46 @@ def test_thermal_membrane_stress_has_a_ratchet_limit_of_its_own(tmp_path, kelvin
     assert rule(place(found), "NB-3222.5")["status"] == "passed"
 
 
+def shock(cycles, name="shock", way=(300, 200)):
+    return event(name, cycles, time=[0, 1, 300], temperature=[way[0], way[1], way[1]], film_coefficient=2e4)
+
+
+def test_a_shock_that_never_returns_is_screened_with_its_mirror_image(tmp_path):
+    def found(*events):
+        step = wf.TransientsStep(name="s", wetted="left", transients=events)
+        wall = block(tmp_path, "axisymmetric", x=(A, B), y=(0, 10), cells=(8, 1), growth=1.4)
+        keys = {"cuts": {"wall": wf.Cut(start=(A, 5), end=(B, 5))}}
+        keys["assessments"] = [
+            wf.AsmeFatigue(name="cut", step="s", cuts="wall"),
+            wf.LocalFatigue(name="point", step="s", on="left"),
+        ]
+        material = METAL | CODE | {"design_stress_intensity": 200}
+        return [one["verdict"] for one in run(wall, material, [step], {"bottom": "y"}, **keys)["assessments"].values()]
+
+    assert found(shock(1e5)) == ["not established"] * 2
+    assert found(shock(1e5), shock(1e5, "back", (200, 300))) == ["not acceptable"] * 2
+    assert found(shock(1e3)) == ["acceptable"] * 2
+
+
+@pytest.mark.parametrize(
+    "on, order, cells, words", [("left", 1, 2, "cells thin enough"), ("right", 2, 8, "the wetted face")]
+)
+def test_a_search_that_could_not_see_the_shock_is_not_established(tmp_path, on, order, cells, words):
+    rows = {"time": [0, 1, 300, 301, 600], "temperature": [300, 240, 240, 300, 300], "film_coefficient": 2e4}
+    step = wf.TransientsStep(name="s", wetted="left", transients=[event(cycles=1e6, **rows)])
+    wall = block(tmp_path, "axisymmetric", x=(A, B), y=(0, 10), cells=(cells, 1), order=order)
+    found = run(wall, METAL | CODE, [step], {"bottom": "y"}, assessments=[wf.LocalFatigue(name="f", step="s", on=on)])
+    assert found["assessments"]["f"]["verdict"] == "not established"
+    assert words in found["assessments"]["f"]["reasons"][0]
+
+
+def test_an_earthquake_that_is_stated_as_steady_is_tried_as_reversing(tmp_path):
+    load = wf.PipingLoad(name="SSE", moment=(0, 99 * INERTIA / B, 0), reversing=False)
+    found = serve(tmp_path, [event(cycles=1e8, piping="SSE"), event("off")], piping_loads=[load])["assessments"]["f"]
+    assert found["verdict"] == "not established"
+    assert "as a vibration" in found["reasons"][0]
+
+
 def test_a_cut_that_no_assessment_lists_is_screened(tmp_path):
     def verdict(shear):
         load = wf.PipingLoad(name="load", force=(0, shear, 0))

@@ -6,11 +6,15 @@ import numpy as np
 
 from weldfem.assess.asme.usage.code_data import ROOM_TEMPERATURE, at_worst, highest_temperature
 from weldfem.assess.asme.usage.curves import CODE_CURVES
+from weldfem.assess.asme.usage.local_thermal import poisson_factor
 from weldfem.assess.asme.usage.pairing import Pairs, States
+from weldfem.assess.asme.usage.places import Concentration
 from weldfem.assess.verdict import Check, limited
 from weldfem.records import Array
 
 _UNLOADED = 1.0  # MPa
+_RESOLVED = 2.0  # K
+_IDLE = 0.02  # of the widest range of any component
 
 
 def make_checks(states: States, pairs: Pairs) -> list[Check]:
@@ -121,11 +125,49 @@ def unpaired_state(states: States, pairs: Pairs) -> Iterator[Check]:
         if len(rows) > 1 or left <= 0 or states.measure(total[rows[0]]) < _UNLOADED or apart.max() < _UNLOADED:
             continue
         amplitude = apart[apart >= _UNLOADED].min() / 2 * data.modulus_ratio(states.hottest[rows])
+        if states.has("local_thermal") and np.abs(event.stress["local_thermal"]).max() > _UNLOADED:
+            amplitude *= poisson_factor(data, np.array([event.cycles]), states.hottest[rows])
         if pairs.usage <= 1 < (usage := pairs.usage + left / data.curve.allowed_cycles(amplitude).item()):
             remark = (
                 f"'{event.name}' occurs {left:,.0f} times more than the states that it comes from. Raise their count"
             )
             yield Check("usage with every occurrence paired", "not made", float(usage), 1, remark)
+
+
+def thick_cells(states: States, pairs: Pairs, factors: Array | None) -> Iterator[Check]:
+    """Each kelvin that the stress misses at a surface is worth E α / (1 − ν) at either end of a range."""
+    data, missed = states.place.data, np.array([event.missed for event in states.place.events])[states.event]
+    if data.expansion is None or missed.max() <= _RESOLVED:
+        return
+    per_kelvin = data.curve.modulus * data.expansion(states.hottest.max()) / 0.7
+    amplitude = pairs.alternating_stress + per_kelvin * missed[pairs.rows].mean(axis=1)
+    weights = pairs.cycles * (1 if factors is None else factors)
+    if (
+        weights @ (1 / pairs.allowed_cycles)
+        <= 1
+        < (usage := float(weights @ (1 / data.curve.allowed_cycles(amplitude))))
+    ):
+        remark = f"they miss {missed.max():.0f} K of a shock, and with it the usage is {usage:.3g}. Refine the surface"
+        yield Check("cells thin enough for the shocks", "out of range", usage, 1, remark)
+
+
+def idle_factors(states: States, pairs: Pairs, factors: Concentration | None) -> Iterator[Check]:
+    """A concentration factor on a component that does not cycle was probably meant for the one that does."""
+    if factors is None or not len(pairs.cycles) or pairs.usage > 1:
+        return
+    linear, total = (
+        np.max([np.ptp(states.stress(category, one), axis=0) for one in states.place.piping or [None]], axis=0)
+        for category in ("linear", "total")
+    )
+    greatest = factors.by_component.max()
+    if greatest > 1 and linear[factors.by_component > 1].max() < _IDLE * total.max():
+        allowed = states.place.data.curve.allowed_cycles(greatest * pairs.alternating_stress)
+        if (usage := float(pairs.cycles @ (1 / allowed))) > 1:
+            remark = (
+                f"the factor of {greatest:g} is on a component with next to no range, and on the others it gives a "
+                f"usage of {usage:.3g}. Check its direction, or remove it"
+            )
+            yield Check("the concentration factor acts", "not made", usage, 1, remark)
 
 
 def curve_range(states: States, pairs: Pairs) -> Iterator[Check]:

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from weldfem.assess.asme import coverage, piping, slips, sustained_loads
+from weldfem.assess.asme import coverage, piping, screens, slips, sustained_loads
 from weldfem.assess.asme.from_service import check_cuts, places_on_cuts, service_step
 from weldfem.assess.asme.from_table import places_in_table
 from weldfem.assess.asme.place_usage import assess_places, fen_at, usage_figures
@@ -65,45 +65,90 @@ def _curve(given: Any) -> str | Rows:
 
 
 class StressTensor(Stated):
-    xx: Stress = 0
-    yy: Stress = 0
-    zz: Stress = 0
-    xy: Stress = 0
-    yz: Stress = 0
-    xz: Stress = 0
+    """A stress in the model's axes. A component that is left out is zero."""
+
+    xx: Stress = Field(0, description="The normal stress along x, which is radial in an axisymmetric model.")
+    yy: Stress = Field(0, description="Along y, which is axial there.")
+    zz: Stress = Field(0, description="Along z, which is the hoop direction there.")
+    xy: Stress = Field(0, description="The shear stress in the x-y plane.")
+    yz: Stress = Field(0, description="In the y-z plane.")
+    xz: Stress = Field(0, description="In the x-z plane.")
 
 
 class AsmeFatigue(Assessment):
-    """Fatigue usage by ASME III NB-3200, at both ends of `cuts` after a transients `step`, or from a table.
+    """Fatigue usage by ASME III NB-3200, at both ends of cuts after a transients step, or from a table of stresses.
 
-    Material data that are not given here come from the material at each place.
+    The peaks and valleys of all events are paired, the most damaging first (NB-3222.4). With Sp the range of total
+    stress intensity (NB-3216.2) and Ke the factor of NB-3228.5, each pair has
+
+        Salt = ½ Ke Sp E_curve / E        usage = Σ cycles / N(Salt)
+
+    The verdict also takes the usage with Poisson's ratio corrected (NB-3227.6), the usage in water, the 3 Sm range,
+    ratcheting and a screen of the sustained loads. Material data come from the material at each place, which on a
+    clad wall is the cladding. A key that is given here replaces them at every place.
     """
 
     kind: Literal["asme_fatigue"] = "asme_fatigue"
-    step: Name | None = None
-    cuts: OptionalNames = ()
-    stresses: Annotated[Path, AfterValidator(table_file)] | None = None
+    step: Name | None = Field(None, description="An elastic transients step. Give it with `cuts`, or give `stresses`.")
+    cuts: OptionalNames = Field(
+        (), description="The cuts whose ends are assessed, as the places CUT_start and CUT_end."
+    )
+    stresses: Annotated[Path, AfterValidator(table_file)] | None = Field(
+        None,
+        description="A CSV or xlsx table of stresses from another program. It needs no geometry and no solver. Its "
+        "places are `start` and `end` if it has a position column, and `point` if not.",
+    )
 
-    curve: Annotated[str | Rows, measured(_curve, columns=_CURVE)] | None = None
-    curve_modulus: Annotated[float, constant(MODULUS)] | None = None
-    family: Family | None = None
-    young_modulus: Modulus | None = None
-    design_stress_intensity: Strength | None = None
-    specified_yield_strength: Strength | None = None
-    tensile_strength: Strength | None = None
-    m: Annotated[float, constant(Measure("", 1, 100, exclusive=True))] | None = None
-    n: Annotated[float, constant(positive("", 1))] | None = None
+    curve: Annotated[str | Rows, measured(_curve, columns=_CURVE)] | None = Field(
+        None, description='"I-9.1", "I-9.2", or rows of cycles and amplitude. By default, the curve of the family.'
+    )
+    curve_modulus: Annotated[float, constant(MODULUS)] | None = Field(
+        None, description="The modulus that belongs to a curve of your own."
+    )
+    family: Family | None = Field(None, description="It gives the curve, m, n and the highest temperature.")
+    young_modulus: Modulus | None = Field(None, description="The modulus that the stresses were computed with.")
+    design_stress_intensity: Strength | None = Field(None, description="Sm.")
+    specified_yield_strength: Strength | None = Field(
+        None, description="Sy, for the ratchet limits, local thermal stress and the conditions of NB-3228.5."
+    )
+    tensile_strength: Strength | None = Field(
+        None,
+        description="Su, for NB-3228.5 and the mean-stress study. Curve I-9.1 is interpolated between 552 and "
+        "793 MPa at 20 °C.",
+    )
+    m: Annotated[float, constant(Measure("", 1, 100, exclusive=True))] | None = Field(
+        None, description="Ke is greatest from a range of 3 m Sm. Give it with `n`, or neither."
+    )
+    n: Annotated[float, constant(positive("", 1))] | None = Field(None, description="The greatest Ke is 1 / n.")
 
-    concentration: dict[str, Concentration] = {}  # noqa: RUF012 - pydantic copies defaults
-    bending: Literal["in_plane", "all"] | None = None
-    through_wall: Direction | None = None
-    pressure_membrane_stress: Annotated[float, constant(Measure("MPa", 0, STRESS.high))] | None = None
+    concentration: dict[str, Concentration] = Field({}, description="Factors for a notch, by the name of the place.")
+    bending: Literal["in_plane", "all"] | None = Field(
+        None,
+        description='Which components have a bending part: meridional and hoop stress and their shear ("in_plane"), '
+        'or all six. The default is "in_plane", except for a table without `through_wall`.',
+    )
+    through_wall: Direction | None = Field(
+        None,
+        description="For a table: the axis of its position column. Meridional and hoop are then y and z for "
+        '"x", x and z for "y", and x and y for "z".',
+    )
+    pressure_membrane_stress: Annotated[float, constant(Measure("MPa", 0, STRESS.high))] | None = Field(
+        None, description="For a table: the largest membrane stress due to pressure, for the ratchet limits and Sm."
+    )
 
-    residual_stress: dict[str, StressTensor] = {}  # noqa: RUF012
-    stress_free_event: Name | None = None
+    residual_stress: dict[str, StressTensor] = Field(
+        {}, description="By place, instead of the computed one. It enters the studies, and not the verdict."
+    )
+    stress_free_event: Name | None = Field(
+        None, description="The event that one study takes to be free of residual stress."
+    )
 
-    water: Water | None = None
-    wetted: OptionalNames = ()
+    water: Water | None = Field(
+        None,
+        description="Adds the usage in reactor water, which counts in the verdict. A table then needs the columns "
+        "time and temperature.",
+    )
+    wetted: OptionalNames = Field((), description="The places that take Fen. The default is all, dry ones too.")
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -163,7 +208,7 @@ class AsmeFatigue(Assessment):
             for cut in self.cuts
             for end, name in enumerate(ENDS)
         }
-        self._check_names(places, [event.name for event in service_step(self, context.case).transients])
+        self._check_names(places, [event.name for event in service_step(self.step, context.case).transients])
 
     def _check_names(self, places: dict[str, CodeData], events: list[str]) -> None:
         for key, names, known in (
@@ -188,15 +233,17 @@ class AsmeFatigue(Assessment):
     def assess(self, context: Context) -> Outcome:
         if self.stresses:
             places = places_in_table(self, context.notes)
-            overall, not_judged = list(sustained_loads.screen_table(places[0])), list(coverage.of_table(self))
+            overall, not_judged = (
+                list(sustained_loads.screen_table(places[0])),
+                list(coverage.of_table(self, places[0])),
+            )
         else:
-            step = service_step(self, context.case)
+            step = service_step(self.step, context.case)
             places = places_on_cuts(self, step, self.cuts, context.solution, context.metals)
             overall = [
                 *sustained_loads.screen(self, step, self.cuts, context),
                 *piping.end_load_arrives(step.name, context.solution),
-                *coverage.other_cuts(self, step, context),
-                *coverage.if_expansion(self, step, context),
+                *screens.of_cuts(self, step, places, context),
             ]
             not_judged = [
                 "places other than the ends of these cuts",

@@ -22,18 +22,18 @@ if TYPE_CHECKING:
     from weldfem.assess.asme.fatigue import AsmeFatigue
 
 
-def service_step(assessment: AsmeFatigue, case: Case) -> TransientsStep:
-    return next(step for step in case.steps if isinstance(step, TransientsStep) and step.name == assessment.step)
+def service_step(name: str | None, case: Case) -> TransientsStep:
+    return next(step for step in case.steps if isinstance(step, TransientsStep) and step.name == name)
 
 
 def check_cuts(assessment: AsmeFatigue, case: Case, lines: dict[str, Line], metals: dict[str, Metal]) -> None:
     key, is_solid = f"assessment '{assessment.name}'", case.geometry and case.geometry.dimension == 3
-    if service_step(assessment, case).plasticity:
+    if service_step(assessment.step, case).plasticity:
         raise InputError(
             f"{key}: NB-3200 takes elastic stress, and step '{assessment.step}' has plasticity = true. "
             'Name an elastic step, or use kind = "local_fatigue".'
         )
-    piping.check_cuts(service_step(assessment, case), {cut: lines[cut] for cut in assessment.cuts}, key)
+    piping.check_cuts(service_step(assessment.step, case), {cut: lines[cut] for cut in assessment.cuts}, key)
     for cut in assessment.cuts:
         line = lines[cut]
         for end, name in enumerate(ENDS):
@@ -86,6 +86,7 @@ def _place(
                 float(record.temperature[cut][:, end].max()),
                 record.temperature[cut][:, end],
                 record.fluid_temperature,
+                record.missed.get(cut, 0),
             )
         )
     highest_pressure = max(float(np.abs(record.pressure).max()) for record in service.events)

@@ -122,4 +122,5 @@ def _place(assessment: AsmeFatigue, table: Table, states: dict[str, dict[Any, li
         CodeData.gather(assessment, None),
         frame=frame,
         pressure_membrane=assessment.pressure_membrane_stress,
+        positions=(min(position), max(position)) if position else None,
     )

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from weldfem.assess.asme import coverage, piping, point_checks, slips, sustained_loads
+from weldfem.assess.asme.from_service import service_step
 from weldfem.assess.asme.place_usage import listed_pairs, usage_figures
 from weldfem.assess.asme.point_checks import named
 from weldfem.assess.asme.point_search import Search
@@ -25,8 +26,8 @@ from weldfem.kinds.assessment import Assessment, Context
 from weldfem.kinds.outcome import Governing, Outcome, Pictures, Table
 from weldfem.kinds.requests import PointHistories, Request
 from weldfem.materials.metal import Metal
-from weldfem.records import Array, Field, Notes, Watched
-from weldfem.steps.transients.keys import TransientsStep
+from weldfem.records import Array, Notes, ServiceRecord, Watched
+from weldfem.records import Field as NodalField
 from weldfem.tensors import largest_principal
 
 if TYPE_CHECKING:
@@ -34,15 +35,24 @@ if TYPE_CHECKING:
 
 
 class LocalFatigue(Assessment):
-    """Usage from strain ranges (ASME VIII-2, 5.5.4) at every node `on` some regions or boundaries.
+    """Fatigue usage from strain ranges (ASME VIII-2, 5.5.4), at the worst node of some regions or boundaries.
 
-    `step` is a transients step. `on` may also name "brittle_zone". With `water`, wetted points take Fen.
+    With ΔS the von Mises range of stress and Δp the range of the plastic strain tensor in the last cycle,
+
+        Δε = ΔS / E + √(⅔ Δp : Δp)        Salt = ½ E_curve Δε
+
+    The curves and the pairing are those of `asme_fatigue`, without Ke. Each point takes its data from its own
+    material, which needs a `family` and, in an elastic step, a `design_stress_intensity`.
     """
 
     kind: Literal["local_fatigue"] = "local_fatigue"
-    step: Name
-    on: Names
-    water: Water | None = None
+    step: Name = Field(
+        description="A transients step, elastic or plastic. It may have no piping loads, which are known only on cuts."
+    )
+    on: Names = Field(description='The regions or boundaries to search, or "brittle_zone".')
+    water: Water | None = Field(
+        None, description="Adds Fen at the points on the step's wetted faces, of which `on` must have some."
+    )
 
     @model_validator(mode="after")
     def _names_each_once(self) -> Self:
@@ -63,11 +73,10 @@ class LocalFatigue(Assessment):
             _code_data(self, next(iter(metals.values())))
 
     def assess(self, context: Context) -> Outcome:
-        case, solution, metals, notes = context.case, context.solution, context.metals, context.notes
-        record = solution.steps[self.step]
+        record, step = context.solution.steps[self.step], service_step(self.step, context.case)
         assert record.fields is not None and record.service is not None and record.service.watched is not None
         watched, where = record.service.watched, record.fields.points[record.service.watched.point]
-        searches = list(_searches(self, watched, metals))
+        searches = list(_searches(self, record.service, context.metals))
         search = max(searches, key=lambda search: search.count(search.worst()).usage())
         at = search.worst()
         count, point = search.count(at), search.points[at]
@@ -76,7 +85,7 @@ class LocalFatigue(Assessment):
         checks = [limited("usage by strain range (VIII-2 5.5.4)", count.usage(), 1)]
         water = _in_water(searches, where) if self.water else None
         if water:
-            notes.assume(fen.ASSUMPTION)
+            context.notes.assume(fen.ASSUMPTION)
             hottest = max(one.hottest[one.wetted].max(initial=-np.inf) for one in searches)
             checks += fen.water_checks(water["usage"], hottest)
             summary += f", and {water['usage']:.3g} in water at {named(water['point'])}"
@@ -86,12 +95,15 @@ class LocalFatigue(Assessment):
             checks += [point_checks.elastic_range(one, where) for one in searches]
             checks += [point_checks.local_thermal_bound(one, where) for one in searches]
         checks += [made for one in searches for made in point_checks.ranges_of_validity(one)]
-        checks = point_checks.worst_of_each_rule(checks)
-        step = next(one for one in case.steps if isinstance(one, TransientsStep) and one.name == self.step)
-        checks += sustained_loads.screen(self, step, (), context)
-        checks += piping.end_load_arrives(step.name, solution)
-        checks += coverage.of_range(count.pairs.range.max(initial=0), search.data)
-        _state_assumptions(self, search.data, notes)
+        checks += [made for one in searches for made in point_checks.with_returns(one, step, where)]
+        checks = [
+            *point_checks.worst_of_each_rule(checks),
+            *sustained_loads.screen(self, step, (), context),
+            *piping.end_load_arrives(step.name, context.solution),
+            *coverage.of_range(count.pairs.range.max(initial=0), search.data),
+            *coverage.of_wetted_face(step, watched, context.case),
+        ]
+        _state_assumptions(self, search.data, context.notes)
 
         by_stress, residual = (
             States(search.place(at, with_plastic_strain=False)),
@@ -121,10 +133,10 @@ class LocalFatigue(Assessment):
             summary=summary,
             reasons=reasons_of({"": checks}),
             not_judged=[
-                f"places outside {', '.join(self.on)}",
+                f"places that are not on {' or '.join(repr(name) for name in self.on)}",
                 "notches that the mesh does not hold",
                 *([] if is_plastic else ["ratcheting, as the step is elastic"]),
-                *coverage.of_service(step, case, self.water),
+                *coverage.of_service(step, context.case, self.water),
             ],
             data=data,
             headline=usage_figures(data),
@@ -144,7 +156,9 @@ def _code_data(assessment: LocalFatigue, metal: Metal) -> CodeData:
     return CodeData.gather(assessment, metal)
 
 
-def _searches(assessment: LocalFatigue, watched: Watched, metals: dict[str, Metal]) -> Iterator[Search]:
+def _searches(assessment: LocalFatigue, service: ServiceRecord, metals: dict[str, Metal]) -> Iterator[Search]:
+    watched, missed = service.watched, [event.missed_on_wetted for event in service.events]
+    assert watched is not None
     key = f"assessment '{assessment.name}'"
     chosen = np.any([watched.members[name] for name in assessment.on], axis=0)
     if not chosen.any():
@@ -158,7 +172,7 @@ def _searches(assessment: LocalFatigue, watched: Watched, metals: dict[str, Meta
             data, law = _code_data(assessment, metal), None
             if assessment.water and watched.wetted[points].any():
                 law = fen.Fen.of(data.family, assessment.water, f"{key}, in {metal.name}")
-            yield Search(watched, points, metal.name, data, law)
+            yield Search(watched, points, metal.name, data, law, missed)
 
 
 def _dominant(stress: Array) -> float:
@@ -175,7 +189,7 @@ def _state_assumptions(assessment: LocalFatigue, data: CodeData, notes: Notes) -
         notes.warn(f"Assessment {assessment.name}: the mean-stress study needs a yield and a tensile strength.")
 
 
-def _add_map(assessment: LocalFatigue, field: Field, watched: Watched, searches: list[Search]) -> str:
+def _add_map(assessment: LocalFatigue, field: NodalField, watched: Watched, searches: list[Search]) -> str:
     usage, name = np.zeros(len(field.points)), "usage_" + re.sub(r"\W", "_", assessment.name, flags=re.ASCII)
     for search in searches:
         usage[watched.point[search.points]] = search.usage_map()

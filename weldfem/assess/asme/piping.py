@@ -4,6 +4,7 @@ The axial force is solved on the model. Bending, torsion and shear are not axisy
 stresses of a beam with the cut's section, with the lever arm from the pipe end.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
@@ -18,6 +19,12 @@ from weldfem.tensors import rotated
 
 _ANGLES = np.arange(0.0, 360, 15)
 _STEEPEST_CUT = 15  # degrees from the radial direction
+_WEIGHT = re.compile(r"weight|dead|gravit|sustain", re.IGNORECASE)
+
+
+def is_weight(load: PipingLoad) -> bool:
+    """By its name. A weight is primary and acts in every event, however it is stated."""
+    return bool(_WEIGHT.search(load.name))
 
 
 def is_across_the_pipe(line: Line) -> bool:

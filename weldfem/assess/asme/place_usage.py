@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from weldfem import parallel
-from weldfem.assess.asme.code_checks import make_checks
+from weldfem.assess.asme.code_checks import idle_factors, make_checks, thick_cells
 from weldfem.assess.asme.usage import fen, local_thermal
 from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.asme.usage.pairing import Pairs, States, under_worst_piping
@@ -49,6 +49,8 @@ def _assess(assessment: AsmeFatigue, place: Place) -> tuple[dict[str, Any], list
 
     pairs = states.pairs(worst_piping)
     location, checks = counted(pairs), make_checks(states, pairs)
+    checks += idle_factors(states, pairs, assessment.concentration.get(place.name))
+    checks += thick_cells(states, pairs, np.array([pair.get("fen", 1) for pair in location["pairs"]]))
     if law:
         checks += fen.water_checks(location["water"]["usage"], states.hottest.max())
     if states.has("local_thermal"):

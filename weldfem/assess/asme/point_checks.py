@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weldfem.assess.asme.code_checks import curve_range, unpaired_state
+from weldfem.assess.asme import return_transients
+from weldfem.assess.asme.code_checks import curve_range, thick_cells, unpaired_state
 from weldfem.assess.asme.point_search import Search
 from weldfem.assess.asme.usage import local_thermal
 from weldfem.assess.asme.usage.extremes import widest_pair
 from weldfem.assess.verdict import VERDICTS, Check, limited
 from weldfem.records import Array
+from weldfem.steps.transients.keys import TransientsStep
 from weldfem.tensors import intensity
 
 _STEADY = 1.0  # K
@@ -72,6 +74,20 @@ def ranges_of_validity(search: Search) -> Iterator[Check]:
         count = search.count(at)
         yield from curve_range(count.states, count.pairs)
         yield from unpaired_state(count.states, count.pairs)
+    for count in search.counted.values():
+        yield from thick_cells(count.states, count.pairs, count.factors)
+
+
+def with_returns(search: Search, step: TransientsStep, where: Array) -> Iterator[Check]:
+    """At the points that lead. In a plastic step this mirrors the plastic strain too, so it is only an estimate."""
+    if not (events := return_transients.lacking(step)):
+        return
+    places = {at: return_transients.added(search.place(at, with_plastic_strain=True), events) for at in search.counted}
+    usages = {at: search.count_of(at, place).usage(in_water=True) for at, place in places.items()}
+    worst = max(usages, key=usages.__getitem__)
+    if search.count(worst).usage(in_water=True) <= 1 < usages[worst]:
+        finding = f"the usage at {named(where[search.points[worst]])} is {usages[worst]:.3g}"
+        yield return_transients.check(events, finding)
 
 
 def worst_of_each_rule(checks: Sequence[Check]) -> list[Check]:

@@ -32,12 +32,18 @@ class Count:
 
 
 class Search:
-    """Among the watched `points` of one material. A point is known here by its place in `points`."""
+    """Among the watched `points` of one material. A point is known here by its place in `points`.
 
-    def __init__(self, watched: Watched, points: Indices, material: str, data: CodeData, fen: Fen | None) -> None:
+    `missed` is, for each event, how many K of its shock the stress lacks on the wetted faces.
+    """
+
+    def __init__(
+        self, watched: Watched, points: Indices, material: str, data: CodeData, fen: Fen | None, missed: list[float]
+    ) -> None:
         self.points, self.material, self.data = points, material, data
         self.wetted = np.flatnonzero(watched.wetted[points] & (fen is not None))
         self._events, self._fen = watched.events, fen
+        self._missed = np.outer(missed, watched.wetted[points])
         self._hottest = np.array([event.temperature[:, points].max(axis=0) for event in watched.events], float)
         self.hottest: Array = self._hottest.max(axis=0)
         self.counted: dict[int, Count] = {}
@@ -68,13 +74,18 @@ class Search:
                 event.time,
                 float(self._hottest[index, at]),
                 event.temperature[:, point].astype(float),
+                missed=float(self._missed[index, at]),
             )
             for index, event in enumerate(self._events)
         ]
         return Place(f"a point in {self.material}", events, self.data, self.material)
 
     def _count(self, at: int, turns: Indices | None = None) -> Count:
-        states = StrainStates(self.place(at, with_plastic_strain=True), turns)
+        return self.count_of(at, self.place(at, with_plastic_strain=True), turns)
+
+    def count_of(self, at: int, place: Place, turns: Indices | None = None) -> Count:
+        """Of some other history at this point."""
+        states = StrainStates(place, turns)
         pairs = states.pairs(None, thorough=turns is None)
         if self._fen is None or at not in self.wetted:
             return Count(states, pairs, None)

@@ -6,11 +6,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from weldfem.assess.asme import piping
 from weldfem.assess.asme.primary_limits import NEEDED, CutClass, Finding, Strengths, findings
 from weldfem.assess.asme.primary_sections import PIPE_END, Section
 from weldfem.assess.asme.usage.code_data import highest_temperature
 from weldfem.assess.verdict import LEAST_SHARE_OF_SM, Check, limited, worst
 from weldfem.case.case import Case
+from weldfem.case.loads import Pressure
+from weldfem.kinds.step import Step
+from weldfem.materials.table import Table
+from weldfem.records import Solution
+from weldfem.steps.keys import StressStep
 from weldfem.steps.transients.keys import TransientsStep
 
 if TYPE_CHECKING:
@@ -103,6 +111,25 @@ class Judge:
             if cold <= 1 < hot:
                 remark = f"{section.name} would fail at the {hottest:g} °C of the transients. State the temperature"
                 yield Check("the limits at service temperature", "not made", remark=remark)
+
+    def held_radially(self, sections: list[Section], step: Step, solution: Solution) -> Iterator[Check]:
+        """A radial support relieves the wall near it of the pressure, which the rest of a pipe must carry."""
+        loads = step.loads if isinstance(step, StressStep) else ()
+        pressure = max(
+            (np.abs(Table(load.value).values).max() for load in loads if isinstance(load, Pressure)), default=0
+        )
+        reactions = solution.steps[step.name].results["reactions"]
+        for section in (one for one in sections if one.line.radius is not None and piping.is_across_the_pipe(one.line)):
+            inner, outer = np.sort(section.line.points[[0, -1], 0])
+            on_a_ring = 2 * np.pi * inner * (outer - inner) * pressure  # that is as long as the wall is thick
+            supports = [name for name, force in reactions.items() if abs(force["x"]) > 0.1 * on_a_ring > 0]
+            found, plain = self.findings(section)[0], pressure * (inner + outer) / 2 / (outer - inner)
+            if supports and self.class_of(section) == "general" and found.stress <= found.limit < plain:
+                remark = (
+                    f"'{supports[0]}' is held radially, and a free pipe would have {plain:.4g} MPa at {section.name}. "
+                    "Free it, or assess a cut far from it"
+                )
+                yield Check("the wall carries the pressure", "not made", float(plain), found.limit, remark)
 
     def can_screen(self, section: Section) -> bool:
         has_data = all(

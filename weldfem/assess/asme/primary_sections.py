@@ -67,9 +67,10 @@ def of_service(
     loads: Sequence[PipingLoad],
     least_pressure: float = 0,
 ) -> Iterator[Section]:
-    """Each event with those of these piping `loads` that it carries, on the cuts and on the pipe end."""
+    """Each event with the piping `loads` that it carries, and every weight, on the cuts and the pipe end."""
     assert record.service is not None and record.fields is not None
     service, end = record.service, record.service.pipe_end
+    weights = [load.name for load in loads if piping.is_weight(load)]
 
     def section(name: str, line: Line, per_pressure: Array, per_force: Array | None, hottest: list[float]) -> Section:
         unit, by_load = _linearised(rotated(per_pressure, line.frame), line), {}
@@ -82,7 +83,7 @@ def of_service(
             pressures = [event.pressure.min(), max(event.pressure.max(), least_pressure)]
             alone = np.multiply.outer(pressures, unit)
             states.append(LoadState(event.transient.name, temperature, alone))
-            if carried := [stress for load, stress in by_load.items() if load in event.transient.piping]:
+            if carried := [stress for load, stress in by_load.items() if load in (*event.transient.piping, *weights)]:
                 together = np.tensordot(list(product((1, -1), repeat=len(carried))), carried, 1).reshape(-1, 1, 3, 6)
                 states.append(LoadState(event.transient.name, temperature, (together + alone).reshape(-1, 3, 6), False))
         return Section(name, line, states)

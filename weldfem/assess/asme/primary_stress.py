@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from weldfem.assess.asme import piping
 from weldfem.assess.asme.primary_checks import Judge, no_colder
@@ -13,6 +13,7 @@ from weldfem.assess.asme.primary_sections import PIPE_END, Section, of_service, 
 from weldfem.assess.verdict import reasons_of, worst
 from weldfem.case.base import Name, Names, OptionalNames, repeated
 from weldfem.case.case import Case
+from weldfem.case.loads import Pressure, Traction
 from weldfem.case.material import Family, Strength
 from weldfem.case.units import Measure, Temperature, constant
 from weldfem.errors import suggest
@@ -22,32 +23,47 @@ from weldfem.kinds.requests import PrimaryResponse, Request
 from weldfem.materials.metal import Metal
 from weldfem.records import Solution
 from weldfem.steps.keys import StressStep
-from weldfem.steps.transients.keys import TransientsStep
+from weldfem.steps.transients.keys import PipingLoad, TransientsStep
 
 
 class PrimaryStress(Assessment):
-    """Pm, PL and PL + Pb on `cuts`, against the limits of ASME III NB-3220 (Tresca) or VIII-2 5.2.2 (von Mises).
+    """Pm, PL and PL + Pb on cuts, against the limits of ASME III NB-3221 to NB-3226 or of VIII-2 5.2.2.
 
-    The stress is the elastic response to the pressures and forces of a stress `step`, or to the pressure and the
-    piping loads of each of the `events` of a transients step. Thermal stress, residual stress, imposed displacements
-    and thermal expansion of the piping stay out. Material data that are not given here come from the materials.
+    The stress is the elastic response to the pressures and forces of a stress step, or to the pressure and the piping
+    loads of each event of a transients step. Thermal stress, residual stress, imposed displacements and thermal
+    expansion of the piping stay out. For design, Pm ≤ Sm, PL ≤ 1.5 Sm and PL + Pb ≤ 1.5 Sm. The limits are recalled.
     """
 
     kind: Literal["primary_stress"] = "primary_stress"
-    step: Name
-    cuts: Names
-    rules: Rules = "III"
-    level: Level = "design"
-    classes: dict[str, CutClass] = {}  # noqa: RUF012 - pydantic copies defaults
+    step: Name = Field(description="A stress step or an elastic transients step.")
+    cuts: Names = Field(description="Cuts that run square through the whole wall.")
+    rules: Rules = Field("III", description="Section III takes the stress intensity, and VIII-2 the von Mises stress.")
+    level: Level = Field(
+        "design",
+        description="The service level. VIII-2 has only design and test, and its test has Section III's limits.",
+    )
+    classes: dict[str, CutClass] = Field(
+        {},
+        description='By cut. The default is "general". At a "local" cut the membrane stress is PL, and at a '
+        '"discontinuity" the bending is secondary too.',
+    )
 
-    events: OptionalNames = ()  # by default, those that no other assessment of primary stress names
-    pressure: Annotated[float, constant(Measure("MPa", 0, 2000))] | None = None  # for every event that has less
-    temperature: Temperature | None = None  # for the limits, wherever the metal is colder
+    events: OptionalNames = Field(
+        (), description="Of a transients step. The default is those that no other assessment of this kind names."
+    )
+    pressure: Annotated[float, constant(Measure("MPa", 0, 2000))] | None = Field(
+        None, description="The design pressure, for each event of a transients step that has less."
+    )
+    temperature: Temperature | None = Field(
+        None, description="The design temperature, for the limits wherever the wall is colder."
+    )
 
-    family: Family | None = None
-    design_stress_intensity: Strength | None = None  # Sm, or the S of VIII-2
-    specified_yield_strength: Strength | None = None
-    tensile_strength: Strength | None = None
+    family: Family | None = Field(None, description="In place of the materials'. It matters at levels C and D.")
+    design_stress_intensity: Strength | None = Field(
+        None, description="Sm, or the S of VIII-2, in place of the materials'."
+    )
+    specified_yield_strength: Strength | None = Field(None, description="Sy, in place of the materials'.")
+    tensile_strength: Strength | None = Field(None, description="Su, in place of the materials'.")
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -101,6 +117,7 @@ class PrimaryStress(Assessment):
         overall = [
             *judge.substance([sections[cut] for cut in self.cuts]),
             *piping.end_load_arrives(self.step, solution),
+            *judge.held_radially([sections[cut] for cut in self.cuts], _step(self, case), solution),
             *judge.in_service([sections[cut] for cut in self.cuts], case),
             *(made for section in unlisted for made in judge.screen(section)),
         ]
@@ -147,13 +164,17 @@ def events_of(assessment: PrimaryStress, step: TransientsStep, case: Case) -> li
     return list(assessment.events) or [name for name in names if name not in claimed] or names
 
 
+def _is_secondary(load: PipingLoad) -> bool:
+    return load.at_temperature is not None and not piping.is_weight(load)
+
+
 def _sections(assessment: PrimaryStress, case: Case, solution: Solution, metals: dict[str, Metal]) -> Iterator[Section]:
     step, record = _step(assessment, case), solution.steps[assessment.step]
     if isinstance(step, StressStep):
         yield from of_stress_step(record, solution.lines)
         return
     loads, events = (
-        [load for load in step.piping_loads if load.at_temperature is None],
+        [load for load in step.piping_loads if not _is_secondary(load)],
         events_of(assessment, step, case),
     )
     for section in of_service(record, solution.lines, list(metals), loads, assessment.pressure or 0):
@@ -172,4 +193,15 @@ def _not_judged(assessment: PrimaryStress, case: Case, unlisted: list[str]) -> I
         judged = {name for other in of_step(case, step.name) for name in events_of(other, step, case)}
         if others := [event.name for event in step.transients if event.name not in judged]:
             yield f"the events {', '.join(others)}"
+        if secondary := [load.name for load in step.piping_loads if _is_secondary(load)]:
+            yield f"the piping load {' and '.join(secondary)}, as thermal expansion is secondary"
+    else:
+        assert case.geometry is not None
+        if assessment.temperature is None and not step.thermal_loads:
+            yield "any higher temperature, as neither the step nor the assessment gives one"
+        if pressures := [load for load in step.loads if isinstance(load, Pressure)]:
+            if case.geometry.model not in ("axisymmetric", "solid"):
+                yield f"any curvature out of the plane, as the model is {case.geometry.model}"
+            elif len(pressures) == 1 and not any(isinstance(load, Traction) for load in step.loads):
+                yield "the pressure's pull on a cut end, unless it is among the step's forces"
     yield "buckling, and the limits on bearing, shear and triaxial stress"

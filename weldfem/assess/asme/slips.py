@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _RICHEST_WATER = 1  # ppm of oxygen. A boiling-water reactor has 0.2, and a pressurized one 0.005
 _BRIEF = 10  # s
+_MPA_IN_A_KSI = 6.895
 
 
 def in_water(review: Review, name: str, water: Water, family: str | None, path: str) -> Iterator[Slip]:
@@ -64,6 +65,21 @@ def in_table(review: Review, assessment: AsmeFatigue, path: str) -> Iterator[Sli
         yield Slip(
             key, as_read, f"Head the columns {name} (GPa) if you meant that, or {name} (MPa) to confirm it", itself
         )
+    if (
+        most
+        and assessment.pressure_membrane_stress
+        and "position" in columns
+        and not has_unit(name := max(stresses, key=stresses.__getitem__))
+    ):
+        # Under pressure alone the wall's stress is even, and in ksi it is 6.9 times less than the key says.
+        in_ksi = np.isclose(
+            _MPA_IN_A_KSI * np.abs([columns[one] for one in stresses]), assessment.pressure_membrane_stress, rtol=0.02
+        )
+        if in_ksi.sum() > 1 and most < 2 * assessment.pressure_membrane_stress:
+            as_read = f"the stresses in {table.source} are read as MPa, but match pressure_membrane_stress only as ksi"
+            yield Slip(
+                key, as_read, f"Head the columns {name} (ksi) if you meant that, or {name} (MPa) to confirm it", itself
+            )
     if assessment.water and longest and longest < _BRIEF and not has_unit("time"):
         as_read = (
             f"the times in {table.source} are read as seconds, so no event lasts over {longest:.3g} s, which lowers Fen"

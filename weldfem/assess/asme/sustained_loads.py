@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weldfem.assess.asme import primary_stress
+from weldfem.assess.asme import piping, primary_stress
 from weldfem.assess.asme.primary_limits import NEEDED, CutClass, Level, Strengths, findings
 from weldfem.assess.asme.primary_sections import PIPE_END, of_service
 from weldfem.assess.asme.usage.code_data import at_worst
@@ -19,10 +19,8 @@ from weldfem.tensors import intensity
 RULE = "primary stress of the sustained loads (NB-3221)"
 # An event that is this cold and this rare, at more than the pressure of service, is a pressure test.
 _WARMEST_TEST, _MOST_TESTS = 100, 20
-_EXPANSION, _WEIGHT = (
-    re.compile(r"therm|expan", re.IGNORECASE),
-    re.compile(r"weight|dead|gravit|sustain", re.IGNORECASE),
-)
+_EXPANSION = re.compile(r"therm|expan", re.IGNORECASE)
+_VIBRATION = re.compile(r"quake|seism|vibrat|(?<![a-z])(obe|sse)(?![a-z])", re.IGNORECASE)
 LEAST_SWING = 30  # K
 _HEAVIEST_WEIGHT = 40  # MPa of nominal stress. Pipe supports are spaced for about half of it
 
@@ -40,7 +38,7 @@ def screen(assessment: Assessment, step: TransientsStep, cuts: Sequence[str], co
     classes: dict[str, CutClass] = dict.fromkeys([*cuts, PIPE_END], "general")
     classes |= {cut: one.classes.get(cut, "general") for one in stated for cut in one.cuts}
     strengths = {name: Strengths.gather(assessment, metal) for name, metal in metals.items()}
-    loads = [load for load in step.piping_loads if load.is_sustained]
+    loads = [load for load in step.piping_loads if load.is_sustained or piping.is_weight(load)]
     broken = []
     for section in of_service(solution.steps[step.name], solution.lines, list(metals), loads):
         known = set.union(*(set(strengths[name].tables) for name in section.shares()))
@@ -92,7 +90,12 @@ def like_expansion(step: TransientsStep, end: PipeEnd) -> list[PipingLoad]:
         events = [event for event in step.transients if load.name in event.piping]
         swing = np.ptp(np.concatenate([event.history.temperature for event in events]))
         stress = np.linalg.norm(load.moment) / section_modulus
-        is_large = len(events) == len(step.transients) and stress > _HEAVIEST_WEIGHT and not _WEIGHT.search(load.name)
+        is_large = len(events) == len(step.transients) and stress > _HEAVIEST_WEIGHT and not piping.is_weight(load)
         if load.is_sustained and swing > LEAST_SWING and (is_large or _EXPANSION.search(load.name)):
             found.append(load)
     return found
+
+
+def like_vibration(step: TransientsStep) -> list[PipingLoad]:
+    """The steady loads whose names say that they reverse."""
+    return [load for load in step.piping_loads if load.is_sustained and _VIBRATION.search(load.name)]

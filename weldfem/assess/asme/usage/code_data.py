@@ -50,6 +50,7 @@ class CodeData:
     family_curve: str | None
     young_modulus: Table | None
     poisson_ratio: Table | None
+    expansion: Table | None
     design_stress_intensity: Table | None
     specified_yield_strength: Table | None
     yield_strength: Table | None
@@ -88,6 +89,7 @@ class CodeData:
             family_curve=family_curve,
             young_modulus=table("young_modulus"),
             poisson_ratio=table("poisson_ratio"),
+            expansion=table("expansion"),
             design_stress_intensity=table("design_stress_intensity"),
             specified_yield_strength=table("specified_yield_strength"),
             yield_strength=metal.hardening.yield_strength

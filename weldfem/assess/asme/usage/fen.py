@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field
 
 from weldfem.assess.asme.usage.extremes import deviatoric_path
 from weldfem.assess.asme.usage.pairing import Pairs, States
@@ -26,15 +27,20 @@ _FERRITIC = ("carbon", "low_alloy")
 
 
 class Water(Stated):
-    """Reactor water, for the Fen of NUREG/CR-6909. The defaults give the highest Fen.
+    """Reactor water, which multiplies each pair's usage by the Fen of NUREG/CR-6909, Revision 1.
 
-    `dissolved_oxygen` is in ppm. `sulfur` is that of a ferritic steel, in per cent by weight. `sensitized` says that
-    a stainless steel is sensitized or cast.
+    Fen grows with temperature and as the strain rises more slowly. The defaults give the highest Fen.
     """
 
-    dissolved_oxygen: Annotated[float, constant(Measure("ppm", 0, 50))]
-    sulfur: Annotated[float, constant(Measure("percent", 0, 0.5))] | None = None
-    sensitized: Switch = True
+    dissolved_oxygen: Annotated[float, constant(Measure("ppm", 0, 50))] = Field(
+        description="The same in all events. A pressurized-water reactor has about 0.005 ppm."
+    )
+    sulfur: Annotated[float, constant(Measure("percent", 0, 0.5))] | None = Field(
+        None, description="That of a ferritic steel, by weight. The default is the worst, 0.015 or more."
+    )
+    sensitized: Switch = Field(
+        True, description="Whether a stainless steel is sensitized or cast, and so gains nothing from high oxygen."
+    )
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,11 @@ class Fen:
         return 0.0007 if self.family in _FERRITIC else 0.001
 
     def __call__(self, rate: Array | float, temperature: Array) -> Array:
-        """At a strain `rate` in %/s."""
+        """Fen at a strain `rate` in %/s and a `temperature` in °C.
+
+        With L = ln(fastest rate / rate), and S*, T* and O* the terms for sulfur, temperature and oxygen,
+        ln Fen is (0.003 + 0.031 L) S* T* O* for ferritic steel, and L T* O* for stainless steel and nickel alloys.
+        """
         oxygen = self.water.dissolved_oxygen
 
         def slowness(fastest: float) -> Array:

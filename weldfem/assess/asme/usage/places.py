@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field
 
 from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.linearisation import IN_PLANE, linearise
@@ -18,12 +19,19 @@ _Factor = Annotated[float, constant(Measure("", 1, 100))]
 
 
 class Concentration(Stated):
-    """Factors on membrane plus bending stress, in the cut's own directions."""
+    """Factors on membrane plus bending stress at one place, for a notch that the mesh does not hold.
 
-    meridional: _Factor = 1
-    hoop: _Factor = 1
-    through_wall: _Factor = 1
-    shear: _Factor = 1
+    The total stress of each component is factor × (membrane + bending) + peak, in the cut's own directions.
+    """
+
+    meridional: _Factor = Field(1, description="Along the wall, in the model's plane: the axial stress of a pipe.")
+    hoop: _Factor = Field(1, description="Round the pipe. In a solid, one unlike `meridional` needs `hoop` on the cut.")
+    through_wall: _Factor = Field(1, description="Along the cut.")
+    shear: _Factor = Field(1, description="On all three shear stresses.")
+
+    @property
+    def by_component(self) -> Array:
+        return np.array([self.through_wall, self.meridional, self.hoop, self.shear, self.shear, self.shear])
 
 
 @dataclass(frozen=True)
@@ -48,8 +56,7 @@ class Surface:
         """Total stress is factor × (membrane + bending) + peak. `end` is 0 for the start and 1 for the end."""
         parts = linearise(stress, position, radius)
         linear = parts.membrane + parts.bending[..., end, :] * (IN_PLANE if in_plane else 1)
-        k = factors or Concentration()
-        excess = np.array([k.through_wall, k.meridional, k.hoop, k.shear, k.shear, k.shear]) - 1
+        excess = (factors or Concentration()).by_component - 1
         peak = stress[..., -end, :] - parts.membrane - parts.bending[..., end, :]
         return cls(stress[..., -end, :] + excess * linear, linear, parts.membrane, peak)
 
@@ -67,6 +74,7 @@ class Event:
     hottest: float = np.nan  # °C at the place
     temperature: Array | None = None  # of the metal, in each row
     fluid_temperature: Array | None = None  # likewise, for the piping loads that follow it
+    missed: float = 0  # K of a shock at the surface that the stress lacks, because the cells are thick
 
 
 @dataclass(frozen=True)
@@ -95,3 +103,4 @@ class Place:
     pressure_membrane: float | None = None  # the largest membrane stress due to pressure
     residual: dict[str, Array] = field(default_factory=dict)  # by state, in the cut's frame
     spans_wall: bool = True
+    positions: tuple[float, float] | None = None  # of the two faces of the wall, in a table

@@ -1,0 +1,97 @@
+"""Harsher readings of a service step, for what is easily left out of it. One that fails leaves no green verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from weldfem.assess.asme import piping, return_transients, sustained_loads
+from weldfem.assess.asme.from_service import places_on_cuts
+from weldfem.assess.asme.place_usage import assess_places
+from weldfem.assess.asme.usage.code_data import ROOM_TEMPERATURE
+from weldfem.assess.asme.usage.places import Place
+from weldfem.assess.verdict import Check
+from weldfem.errors import InputError
+from weldfem.kinds.assessment import Context
+from weldfem.steps.transients.keys import PipingLoad, TransientsStep
+
+if TYPE_CHECKING:
+    from weldfem.assess.asme.fatigue import AsmeFatigue
+
+
+def of_cuts(assessment: AsmeFatigue, step: TransientsStep, places: list[Place], context: Context) -> Iterator[Check]:
+    yield from _other_cuts(assessment, step, context)
+    yield from _steady_loads_that_may_move(assessment, step, context)
+    if events := return_transients.lacking(step):
+        returned = [return_transients.added(place, events) for place in places]
+        if failure := _failures(assessment, returned):
+            yield return_transients.check(events, f"{failure} would fail")
+
+
+def _failures(assessment: AsmeFatigue, places: list[Place]) -> str:
+    """The first rule that fails at one of these places, in words."""
+    assessed = zip(places, assess_places(assessment, [replace(place, residual={}) for place in places]), strict=True)
+    failed = (
+        f"{made.rule} at {place.name}" for place, (_, checks) in assessed for made in checks if made.status == "failed"
+    )
+    return next(failed, "")
+
+
+def _other_cuts(assessment: AsmeFatigue, step: TransientsStep, context: Context) -> Iterator[Check]:
+    """The case's cuts that no assessment of this kind lists, as far as they can be assessed."""
+    listed = {
+        cut
+        for one in context.case.assessments
+        if isinstance(one, type(assessment)) and one.step == step.name
+        for cut in one.cuts
+    }
+    places, service = [], context.solution.steps[step.name].service
+    assert service is not None
+    for cut, line in context.solution.lines.items():
+        is_laid = np.isfinite(service.per_pressure[cut]).all()
+        takes_piping = piping.is_across_the_pipe(line) or not step.piping_loads
+        if cut not in listed and is_laid and takes_piping and not line.stops_short:
+            with suppress(InputError):  # its metal has no curve
+                places += places_on_cuts(assessment, step, [cut], context.solution, context.metals)
+    # Nobody has said which of their ends are wetted.
+    if failure := _failures(assessment.model_copy(update={"water": None}), places):
+        yield Check("cuts that are not listed", "out of range", remark=f"{failure} fails. Add its cut to cuts")
+
+
+def _steady_loads_that_may_move(assessment: AsmeFatigue, step: TransientsStep, context: Context) -> Iterator[Check]:
+    """A steady load cancels in a range. One that looks like thermal expansion or an earthquake is tried as that."""
+    service = context.solution.steps[step.name].service
+    if not (service and service.pipe_end):
+        return
+
+    def tried(suspects: list[PipingLoad], what: str, keys: dict[str, Any], remedy: str) -> Iterator[Check]:
+        if not suspects:
+            return
+        names = " and ".join(f"'{load.name}'" for load in suspects)
+        context.notes.warn(
+            f"Step {step.name}: the piping load {names} looks like {what}, but is steady, so it cancels in the "
+            f"ranges of the events that carry it. {remedy}."
+        )
+        loads = tuple(load.model_copy(update=keys) if load in suspects else load for load in step.piping_loads)
+        moving = step.model_copy(update={"piping_loads": loads})
+        places = places_on_cuts(assessment, moving, assessment.cuts, context.solution, context.metals)
+        if failure := _failures(assessment, places):
+            yield Check(f"{names} as {what}", "out of range", remark=f"{failure} would fail. {remedy}")
+
+    hottest = max(max(event.history.temperature) for event in step.transients)
+    yield from tried(
+        sustained_loads.like_expansion(step, service.pipe_end),
+        "thermal expansion",
+        {"at_temperature": hottest, "zero_at": min(ROOM_TEMPERATURE, hottest - sustained_loads.LEAST_SWING)},
+        f"If it follows the fluid's temperature, give it at_temperature = {hottest:g}. If not, name it a weight",
+    )
+    yield from tried(
+        sustained_loads.like_vibration(step),
+        "a vibration",
+        {"reversing": True},
+        "If it swings both ways, give it reversing = true. If not, rename it",
+    )
