@@ -16,7 +16,7 @@ LAYERS = """
     interruption
     parallel records
     tensors
-    case kinds materials mesh shapes fem output body steps assess check checkpoint export studies run __init__
+    case kinds materials mesh shapes fem output body steps assess check checkpoint export studies run extend __init__
     verification
     gui
     cli

@@ -136,7 +136,7 @@ def test_a_search_that_could_not_see_the_shock_is_not_established(tmp_path, on, 
 
 def test_an_earthquake_that_is_stated_as_steady_is_tried_as_reversing(tmp_path):
     load = wf.PipingLoad(name="SSE", moment=(0, 99 * INERTIA / B, 0), reversing=False)
-    found = serve(tmp_path, [event(cycles=1e8, piping="SSE"), event("off")], piping_loads=[load])["assessments"]["f"]
+    found = serve(tmp_path, [event(cycles=1e10, piping="SSE"), event("off")], piping_loads=[load])["assessments"]["f"]
     assert found["verdict"] == "not established"
     assert "as a vibration" in found["reasons"][0]
 

@@ -114,10 +114,9 @@ def _unmet_requests(case: "Case", flawed: Collection[str]) -> Faults:
     for assessment in case.assessments:
         part, key = f"assessments.{assessment.name}", f"assessment '{assessment.name}'"
         for request in assessment.needs():
-            steps = [step.name for step in case.steps if step.kind in (request.of_kind or [step.kind])]
+            steps = [step.name for step in case.steps if request.is_met_by(step)]
             if request.step not in steps and {f"steps.{request.step}", "steps."}.isdisjoint(flawed):
-                wanted = f"{' or '.join(request.of_kind)} step".strip()
-                yield part, f"{key}: '{request.step}' is no {wanted}. {suggest(request.step, steps)}"
+                yield part, f"{key}: '{request.step}' is no {request.wanted}. {suggest(request.step, steps)}"
             for cut in request.cuts:
                 if cut not in case.cuts and {f"cuts.{cut}", "cuts.", "geometry."}.isdisjoint(flawed):
                     yield part, f"{key}: there is no cut '{cut}'. {suggest(cut, case.cuts)}"

@@ -1,6 +1,6 @@
 """What every kind of assessment is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,8 @@ from weldfem.errors import InputError
 from weldfem.kinds.outcome import Outcome
 from weldfem.kinds.registry import Registry
 from weldfem.kinds.requests import Request
-from weldfem.records import Notes, Solution
+from weldfem.records import Array, Notes, Solution
+from weldfem.tensors import rotated
 
 if TYPE_CHECKING:
     from weldfem.case.case import Case
@@ -21,20 +22,67 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class Profile:
+    """Values at points along a cut, from its start to its end. Each array has one entry for each point.
+
+    Attributes:
+        position: The distance from the start, in mm.
+        materials: The name of the material.
+        temperature: In °C.
+        through_wall: The normal stress along the cut, in MPa. It is the radial stress of a radial cut.
+        meridional: That across the cut, in the model's plane. It is the axial stress of a radial cut.
+        hoop: That across both.
+        von_mises: In MPa.
+        plastic_strain: The accumulated equivalent plastic strain.
+    """
+
+    position: Array
+    materials: list[str]
+    temperature: Array
+    through_wall: Array
+    meridional: Array
+    hoop: Array
+    von_mises: Array
+    plastic_strain: Array
+
+
+@dataclass(frozen=True)
 class Context:
-    """All that an assessment may read.
+    """All that an assessment may read. Its methods, `materials` and `notes` are public, and the rest is weldfem's own.
 
     Attributes:
         case: The case as it was stated.
         metals: Its materials by name, completed from the library.
         solution: The sampling points of its cuts as `lines`, and the record of each of its `steps`, by name.
-        notes: Takes warnings and assumptions for the report.
+        notes: Takes sentences for the report, by `warn(text)` and `assume(text)`.
     """
 
     case: "Case"
     metals: dict[str, "Metal"] = field(default_factory=dict)
     solution: Solution = field(default_factory=Solution)
     notes: Notes = field(default_factory=Notes)
+
+    def profile(self, step: str, cut: str) -> Profile:
+        """Along a cut at the end of a step, as a `Profiles` request has asked for."""
+        line, found = self.solution.lines[cut], self.solution.steps[step].profiles[cut]
+        through_wall, meridional, hoop = rotated(found["stress"], line.frame).T[:3]
+        scalars = {key: found[key] for key in ("temperature", "von_mises", "plastic_strain")}
+        return Profile(
+            line.position, line.materials, through_wall=through_wall, meridional=meridional, hoop=hoop, **scalars
+        )
+
+    def material_property(self, material: str, key: str, temperature: float) -> float:
+        """A property by its key in the case file, such as "yield_strength", at a temperature in °C.
+
+        It raises InputError if the material lacks it, so `check` can call it to refuse the case before the solve.
+        """
+        self.metals[material].require([key], "an assessment")
+        return float(self.metals[material].table(key)(temperature))
+
+    @property
+    def materials(self) -> list[str]:
+        """The names of the case's materials."""
+        return list(self.metals)
 
 
 class Assessment(Stated):
@@ -52,7 +100,7 @@ class Assessment(Stated):
             raise TypeError(f"{cls.__name__} has a kind, so it must define assess.")
         ASSESSMENTS.add(cls)
 
-    def needs(self) -> list[Request]:
+    def needs(self) -> Sequence[Request]:
         """What the solve must keep for it."""
         return []
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, get_args
 
+import numpy as np
+
 type Verdict = Literal["acceptable", "not established", "not acceptable", "life estimate", "in range", "out of range"]
 
 
@@ -62,7 +64,7 @@ class Outcome:
         summary: One clause with the governing figure, without a capital or a full stop.
         reasons: Why the verdict is not better.
         not_judged: What an engineer could take the verdict to cover, and it does not.
-        data: Plain numbers, text, lists and dicts, which stand under `assessments.NAME` in results.json.
+        data: Numbers, text, lists and dicts, which stand under `assessments.NAME` in results.json.
         headline: The figures that studies follow. The first is the one that governs.
         governing: Where that figure is found, if there is a choice of places.
         tables: Each becomes a CSV file and, without a `template`, a table in the report.
@@ -99,4 +101,14 @@ class Outcome:
 
     def as_result(self, kind: str) -> dict[str, Any]:
         """As results.json holds it."""
-        return {"kind": kind, **self._own(), **self.data}
+        result: dict[str, Any] = plain({"kind": kind, **self._own(), **self.data})
+        return result
+
+
+def plain(value: Any) -> Any:
+    """With NumPy's arrays and numbers as Python's own, which JSON can hold."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

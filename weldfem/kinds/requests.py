@@ -1,6 +1,10 @@
 """What an assessment asks of the solve. A step keeps the costly results only if they are asked for."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from weldfem.kinds.step import Step
 
 
 @dataclass(frozen=True)
@@ -14,6 +18,29 @@ class Request:
     step: str
     cuts: tuple[str, ...] = ()
     of_kind: tuple[str, ...] = ()
+
+    def is_met_by(self, step: "Step") -> bool:
+        return not self.of_kind or step.kind in self.of_kind
+
+    @property
+    def wanted(self) -> str:
+        """What the step must be, for a refusal."""
+        return f"{' or '.join(self.of_kind)} step".strip()
+
+
+@dataclass(frozen=True)
+class Profiles(Request):
+    """The stress and the temperature along the `cuts` at the end of the `step`, for `Context.profile`.
+
+    The step must leave the body in that stress, as a weld, a heat treatment or a stress step does.
+    """
+
+    def is_met_by(self, step: "Step") -> bool:
+        return super().is_met_by(step) and step.effects().recorded_stress == "body"
+
+    @property
+    def wanted(self) -> str:
+        return f"{super().wanted} that leaves the body under stress"
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from weldfem.case.case import Case
-from weldfem.kinds.outcome import Outcome
+from weldfem.kinds.outcome import Outcome, plain
 from weldfem.materials.metallurgy.phase_properties import MICROSTRUCTURE
 from weldfem.records import COMPONENTS, Solution, StepRecord
 
@@ -91,7 +91,7 @@ def _step_tables(name: str, record: StepRecord, case: Case, solution: Solution) 
 
 def as_table(records: Iterable[Mapping[str, Any]]) -> tuple[list[str], list[list[Any]]]:
     """Nested records as a table, whose headings are their paths in results.json."""
-    flat = [dict(_leaves(dict(record), "")) for record in records]
+    flat = [dict(_leaves(plain(record), "")) for record in records]
     header = list(dict.fromkeys(key for record in flat for key in record))
     return header, [[record.get(key) for key in header] for record in flat]
 

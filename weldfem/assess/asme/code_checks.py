@@ -8,7 +8,7 @@ from weldfem.assess.asme.usage.code_data import ROOM_TEMPERATURE, at_worst, high
 from weldfem.assess.asme.usage.curves import CODE_CURVES
 from weldfem.assess.asme.usage.local_thermal import poisson_factor
 from weldfem.assess.asme.usage.pairing import Pairs, States
-from weldfem.assess.asme.usage.places import Concentration
+from weldfem.assess.asme.usage.places import Concentration, Piping
 from weldfem.assess.verdict import Check, limited
 from weldfem.records import Array
 
@@ -155,8 +155,9 @@ def idle_factors(states: States, pairs: Pairs, factors: Concentration | None) ->
     """A concentration factor on a component that does not cycle was probably meant for the one that does."""
     if factors is None or not len(pairs.cycles) or pairs.usage > 1:
         return
+    ways: list[Piping | None] = [*states.place.piping] or [None]
     linear, total = (
-        np.max([np.ptp(states.stress(category, one), axis=0) for one in states.place.piping or [None]], axis=0)
+        np.max([np.ptp(states.stress(category, one), axis=0) for one in ways], axis=0)
         for category in ("linear", "total")
     )
     greatest = factors.by_component.max()
