@@ -41,7 +41,10 @@ def weld(folder, monkeypatch, order=2, simplices=False, solid=False, size=2, sou
         mechanics = body.mechanics
         felt = mechanics.at_points(body.heat.temperature)[mechanics.born]
         seen.append([time, body.heat.temperature[body.domain.nodes_of(["plate"])].min(), felt.min()])
-        seen[-1] += [body.metallurgy.temperature[body.metallurgy.born].min(), body.history[-1][1:].min()]
+        seen[-1] += [
+            body.metallurgy.temperature[body.metallurgy.born].min(),
+            body.recorder.thermal_cycles[-1][1:].min(),
+        ]
 
     monkeypatch.setattr(Body, "note_temperature", watch)
     material = TELL_TALE | {"composition": {"C": 0.15, "Mn": 1.2, "Si": 0.3}}

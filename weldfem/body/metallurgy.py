@@ -1,6 +1,6 @@
 """The microstructure of the body, in every material that has a composition."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from weldfem.body.sites import Sites
 from weldfem.materials.metal import Metal
 from weldfem.materials.metallurgy import microstructure, phase_properties
 from weldfem.materials.metallurgy.hardness import TEMPERING_RANGE
+from weldfem.materials.metallurgy.microstructure import Microstructure
 from weldfem.materials.metallurgy.steel import steel_of
 from weldfem.records import Array, Mask, Notes
 
@@ -15,9 +16,7 @@ _COLD = 20.0  # °C, at which the steel is delivered
 
 
 class Metallurgy:
-    """`REMEMBERED` names all that changes. Sites that are not `born` wait as delivered."""
-
-    REMEMBERED = ("born", "temperature", "states", "austenitised", "governed")
+    """Follows the phases and the hardness at the `sites`. Those that are not `born` wait as delivered."""
 
     def __init__(self, metals: list[Metal], sites: Sites, born: Mask, notes: Notes) -> None:
         self.sites, self.born, self._notes = sites, born, notes
@@ -26,8 +25,7 @@ class Metallurgy:
             for index, metal in enumerate(metals)
             if metal.has("composition")
         ]
-        self.members = [at for _, _, at in self._members]  # the sites of each of the `states`
-        self.states = [microstructure.initial(steel, len(at)) for _, steel, at in self._members]
+        self._states = [microstructure.initial(steel, len(at)) for _, steel, at in self._members]
         self._delivered = [
             microstructure.strengths(steel, microstructure.initial(steel, 1))[0][0] for _, steel, _ in self._members
         ]
@@ -42,6 +40,19 @@ class Metallurgy:
             "Phases, hardness and predicted strength come from empirical formulas of the composition. Unless its "
             "hardness is given, the delivered steel is taken as quenched and tempered. Weld metal is not diluted."
         )
+
+    @property
+    def microstructure(self) -> dict[str, Array]:
+        """A copy of each variable of `Microstructure`, at every site. Zero where there is no composition."""
+        table = {field.name: np.zeros(len(self.born)) for field in fields(Microstructure)}
+        for (_, _, at), state in zip(self._members, self._states, strict=True):
+            for name, values in table.items():
+                values[at] = getattr(state, name)
+        return table
+
+    @microstructure.setter
+    def microstructure(self, table: dict[str, Array]) -> None:
+        self._states = [Microstructure(**table).at(at) for _, _, at in self._members]
 
     def advance(self, nodal: Array, seconds: float, floor: Array | None = None) -> None:
         """Go to the `nodal` temperature, but nowhere below the nodal `floor`."""
@@ -67,14 +78,14 @@ class Metallurgy:
 
     def _advance(self, after: Array, seconds: float) -> None:
         for index, (_, steel, at) in enumerate(self._members):
-            state = microstructure.advance(steel, self.states[index], self.temperature[at], after[at], seconds)
-            self.states[index], self.austenitised[at] = state, np.maximum(self.austenitised[at], state.austenite)
+            state = microstructure.advance(steel, self._states[index], self.temperature[at], after[at], seconds)
+            self._states[index], self.austenitised[at] = state, np.maximum(self.austenitised[at], state.austenite)
         self.temperature = after
 
     def quantities(self) -> dict[str, Array]:
         """At every site. NaN where there is no composition, and for a t8/5 that never was."""
         table = np.full((len(phase_properties.MICROSTRUCTURE), len(self.born)), np.nan)
-        for (_, steel, at), state in zip(self._members, self.states, strict=True):
+        for (_, steel, at), state in zip(self._members, self._states, strict=True):
             table[:, at] = [
                 microstructure.hardness(steel, state),
                 *(getattr(state, phase) for phase in microstructure.PHASES),
@@ -94,20 +105,20 @@ class Metallurgy:
 
     def austenite(self) -> Array:
         fraction = np.zeros(len(self.born))
-        for (_, _, at), state in zip(self._members, self.states, strict=True):
+        for (_, _, at), state in zip(self._members, self._states, strict=True):
             fraction[at] = state.austenite
         return fraction[self.sites.of_rule]
 
     def transformation_strain(self) -> Array:
         strain = np.zeros(len(self.born))
-        for (metal, _, at), state in zip(self._members, self.states, strict=True):
+        for (metal, _, at), state in zip(self._members, self._states, strict=True):
             strain[at] = state.austenite * phase_properties.austenite_strain(metal, self.temperature[at])
         return strain[self.sites.of_rule]
 
     def strength_factor(self) -> Array:
         """The yield strength of the mixture over the stated one, which the part that never transformed keeps."""
         factor = np.ones(len(self.born))
-        for (metal, steel, at), state, delivered in zip(self._members, self.states, self._delivered, strict=True):
+        for (metal, steel, at), state, delivered in zip(self._members, self._states, self._delivered, strict=True):
             if metal.hardening is None:
                 continue
             stated, rest = metal.hardening.yield_strength, np.maximum(1 - state.austenite, 1e-9)

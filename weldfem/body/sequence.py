@@ -111,7 +111,9 @@ class _Sequence:
         if passes or kept.is_stale or is_fork or number == finished < len(self.steps):
             self.store.load(number)
         if kept.is_stale:
-            record = self._gathered(body.record(None if step.kind == "heat" else body.mechanics.state, None, body.more))
+            record = self._gathered(
+                body.record(None if step.kind == "heat" else body.mechanics.state, None, body.extra_fields)
+            )
             stored = self.store.record(number)
             record.results = stored.results | record.results
             if isinstance(step, StressStep):

@@ -1,29 +1,18 @@
-"""The body's state under the names that a checkpoint gives it, by the mesh's own numbers of cells and nodes."""
+"""The body's state as a checkpoint stores it: in whole arrays, by the mesh's own numbers of cells and nodes."""
 
 from typing import Any
 
 import numpy as np
 
+from weldfem.body import state
 from weldfem.body.body import Body
-from weldfem.body.metallurgy import Metallurgy
 from weldfem.body.passes import Passes
-from weldfem.fem.mechanics.increments import State
 from weldfem.fem.mechanics.transformation import Phases
 from weldfem.fem.numbering import GlobalNumbering, global_indices
-from weldfem.materials.laws.plasticity import History
-from weldfem.materials.metallurgy.microstructure import Microstructure
-from weldfem.records import Array, Stream
+from weldfem.records import Stream
 
-# These names are the format's. If a class changes, translate here and keep them.
-_AT_UNKNOWNS = {"displacement": "unknowns", "force": "force", "reactions": "reactions"}
-_AT_POINTS = ("temperature", "strain", "thermal_strain", "stress")
-_HISTORY = ("inelastic_strain", "plastic_strain", "back_strain")
-_PHASES = ("austenite", "strain", "strength_factor")
-_MICROSTRUCTURE = (
-    *("ferrite", "pearlite", "bainite", "martensite", "austenite", "grain_size", "t85", "cooling_rate", "parent"),
-    *("as_welded", "parent_hardness", "ferrite_hardness", "bainite_hardness", "martensite_hardness"),
-    *("ferrite_progress", "pearlite_progress", "bainite_progress", "undercooling", "since_800", "first_cooling"),
-)
+_PHASES = ("austenite", "strain", "strength_factor")  # the format's names
+_EXTRA_FIELDS = "points/recorded/"
 
 
 class Layout:
@@ -42,7 +31,7 @@ class Layout:
     def streams(self, passes: Passes | None) -> dict[str, Stream]:
         """Each name starts with what its rows are: nodes, cells, points (by cell), sites or shared."""
         found = {}
-        for name, values in self._arrays(passes).items():
+        for name, values in (self._state() | self._order() | self._of_step(passes)).items():
             place = name.partition("/")[0]
             if place == "points":
                 values = values.reshape(
@@ -51,40 +40,39 @@ class Layout:
             found[name] = self._rows[place].stream(values) if place in self._rows else Stream.of(values)
         return found
 
-    def _arrays(self, passes: Passes | None) -> dict[str, Any]:
+    def _parts(self, name: str) -> dict[str, slice]:
+        """The stored names of a declared array, with the rows of each. Rows of different kinds are stored apart."""
+        body, (place, _, rest) = self._body, name.partition("/")
+        if place == "unknowns":
+            nodal = body.equilibrium.nodal
+            return {f"nodes/{rest}": slice(nodal), f"shared/out_of_plane/{rest}": slice(nodal, None)}
+        if place == "sites":
+            assert body.metallurgy is not None
+            sites = body.metallurgy.sites
+            parts = {name: slice(len(sites.keys)), f"shared/{rest}": slice(len(sites.keys), sites.of_rule.start)}
+            return parts | ({f"points/{rest}": sites.of_rule} if sites.has_rule else {})
+        return {name: slice(None)}
+
+    def _state(self) -> dict[str, Any]:
+        stored = {}
+        for name, values in state.arrays_of(self._body).items():
+            for part, rows in self._parts(name).items():
+                by_node = name.startswith("unknowns/") and part.startswith("nodes/")
+                stored[part] = values[rows].reshape(-1, self._body.domain.dimension) if by_node else values[rows]
+        return stored
+
+    def _order(self) -> dict[str, Any]:
+        """The values of a cell's points mean nothing unless its nodes, and they, are in the order of the writer's."""
         body, domain = self._body, self._body.domain
-        arrays: dict[str, Any] = {
-            "nodes/temperature": body.heat.temperature,
-            "nodes/peak_temperature": body.peak_temperature,
-            "cells/born": body.born,
-            "cells/weld_pass": body.weld_pass,
-            "cells/nodes": domain.original_nodes[domain.cell_nodes],
-        }
-        if body.zone is not None:
-            arrays["points/zone"] = body.zone
-        if body.has_mechanics:
-            mechanics, nodal = body.mechanics, body.equilibrium.nodal
-            state = mechanics.state
-            unknowns = {name: getattr(state, key) for name, key in _AT_UNKNOWNS.items()} | {"held": mechanics.held}
-            for name, values in unknowns.items():
-                arrays[f"nodes/{name}"] = values[:nodal].reshape(-1, domain.dimension)
-                arrays[f"shared/out_of_plane/{name}"] = values[nodal:]
-            arrays |= {f"points/{name}": getattr(state, name) for name in _AT_POINTS}
-            arrays |= {f"points/{name}": getattr(state.history, name) for name in _HISTORY}
-            arrays |= {"points/born": mechanics.born, "points/strength_factor": mechanics.strength_factor}
-            arrays["shared/points_in_cell"] = mechanics.rule.reference
-        if metallurgy := body.metallurgy:
-            sites = metallurgy.sites
-            for name, values in _at_sites(metallurgy).items():
-                arrays[f"sites/microstructure/{name}"] = values[: len(sites.keys)]
-                arrays[f"shared/microstructure/{name}"] = values[len(sites.keys) : sites.of_rule.start]
-                if sites.has_rule:
-                    arrays[f"points/microstructure/{name}"] = values[sites.of_rule]
-            if sites.has_rule:
-                arrays["points/governed"] = metallurgy.governed
+        order: dict[str, Any] = {"cells/nodes": domain.original_nodes[domain.cell_nodes]}
+        return order | ({"shared/points_in_cell": body.mechanics.rule.reference} if body.has_mechanics else {})
+
+    def _of_step(self, passes: Passes | None) -> dict[str, Any]:
+        """What it takes, beside the state, to sample a finished step again or to go on with a weld."""
         if passes is None:
-            return arrays | {f"points/recorded/{name}": values for name, values in body.more.items()}
-        arrays |= {"nodes/weld/peak_temperature": passes.peak, "shared/weld/thermal_cycles": np.array(body.history)}
+            return {_EXTRA_FIELDS + name: values for name, values in self._body.extra_fields.items()}
+        thermal_cycles = np.array(self._body.recorder.thermal_cycles)
+        arrays = {"nodes/weld/peak_temperature": passes.peak, "shared/weld/thermal_cycles": thermal_cycles}
         if passes.floor is not None:
             arrays["nodes/weld/floor"] = passes.floor
         return arrays | {f"points/weld/{name}": getattr(passes.felt, name) for name in _PHASES if passes.felt}
@@ -92,11 +80,8 @@ class Layout:
     def take(self, stored: dict[str, Stream]) -> dict[str, Any]:
         """This rank's part of the `stored` arrays. Raises ValueError on all ranks if they do not fit the body."""
         body, domain = self._body, self._body.domain
-        if "points/stress" in stored:
-            body.mechanics  # noqa: B018 - makes it
-        else:
-            vars(body).pop("mechanics", None)
-        body.zone, body.more = None, {}
+        state.make_room(body, stored)
+        body.extra_fields = {}
         for name, stream in self.streams(None).items():
             if name not in stored or stored[name].shape != stream.shape:
                 raise ValueError(f"{name} is missing, or does not fit the mesh")
@@ -107,48 +92,22 @@ class Layout:
             arrays[name] = (
                 values.reshape(len(values) * values.shape[1], *values.shape[2:]) if place == "points" else values
             )
-        # The values of a cell's points mean nothing unless its nodes, and they, are in the order of the writer's.
-        if domain.anywhere(arrays["cells/nodes"] != domain.original_nodes[domain.cell_nodes]) or (
-            body.has_mechanics and not np.allclose(arrays["shared/points_in_cell"], body.mechanics.rule.reference)
+        if domain.anywhere(
+            not all(np.allclose(arrays[name], values, rtol=0) for name, values in self._order().items())
         ):
             raise ValueError("its cells have their nodes or integration points in another order")
         return arrays
 
     def restore(self, arrays: dict[str, Any]) -> None:
-        body = self._body
-        body.heat.temperature, body.peak_temperature = arrays["nodes/temperature"], arrays["nodes/peak_temperature"]
-        body.born, body.weld_pass, body.zone = (
-            arrays["cells/born"],
-            arrays["cells/weld_pass"],
-            arrays.get("points/zone"),
-        )
-        body.add(body.born)
-        recorded = "points/recorded/"
-        body.more = {name.removeprefix(recorded): arrays[name] for name in arrays if name.startswith(recorded)}
-
-        def unknowns(name: str) -> Any:
-            return np.concatenate([arrays[f"nodes/{name}"].ravel(), arrays[f"shared/out_of_plane/{name}"]])
-
-        if body.has_mechanics:
-            mechanics = body.mechanics
-            mechanics.state = State(
-                **{key: unknowns(name) for name, key in _AT_UNKNOWNS.items()},
-                **{name: arrays[f"points/{name}"] for name in _AT_POINTS},
-                history=History(**{name: arrays[f"points/{name}"] for name in _HISTORY}),
-            )
-            mechanics.born, mechanics.strength_factor = arrays["points/born"], arrays["points/strength_factor"]
-            mechanics.held = unknowns("held")
-        if metallurgy := body.metallurgy:
-            places = ("sites", "shared", "points") if metallurgy.sites.has_rule else ("sites", "shared")
-
-            def joined(name: str) -> Array:
-                return np.concatenate([arrays[f"{place}/microstructure/{name}"] for place in places])
-
-            metallurgy.temperature, metallurgy.austenitised = joined("temperature"), joined("austenitised")
-            table = {name: joined(name) for name in _MICROSTRUCTURE}
-            metallurgy.states = [Microstructure(**table).at(sites) for sites in metallurgy.members]
-            metallurgy.governed = arrays.get("points/governed", metallurgy.governed)
-        body.forget()
+        """Put the body in the state that `take` gave."""
+        body, joined = self._body, {}
+        for name in state.arrays_of(body):
+            if len(parts := self._parts(name)) > 1:
+                joined[name] = np.concatenate([arrays[part].ravel() for part in parts])
+        state.restore(body, arrays | joined)
+        body.extra_fields = {
+            name.removeprefix(_EXTRA_FIELDS): arrays[name] for name in arrays if name.startswith(_EXTRA_FIELDS)
+        }
 
     def resume(self, arrays: dict[str, Any], accounts: list[dict[str, Any]], time: float) -> None:
         """Restore a body that is between two passes."""
@@ -156,16 +115,7 @@ class Layout:
         body, felt = self._body, None
         if "points/weld/austenite" in arrays:
             felt = Phases(**{name: arrays[f"points/weld/{name}"] for name in _PHASES})
-        body.history, body.clock = list(arrays["shared/weld/thermal_cycles"]), time
+        body.recorder.thermal_cycles, body.clock = list(arrays["shared/weld/thermal_cycles"]), time
         body.resumed = Passes(
             accounts, time, arrays["nodes/weld/peak_temperature"], felt, arrays.get("nodes/weld/floor")
         )
-
-
-def _at_sites(metallurgy: Metallurgy) -> dict[str, Array]:
-    """Zero where there is no composition."""
-    table = {name: np.zeros(len(metallurgy.born)) for name in _MICROSTRUCTURE}
-    for sites, state in zip(metallurgy.members, metallurgy.states, strict=True):
-        for name, values in table.items():
-            values[sites] = getattr(state, name)
-    return table | {"temperature": metallurgy.temperature, "austenitised": metallurgy.austenitised}

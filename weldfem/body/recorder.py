@@ -1,0 +1,162 @@
+"""The places at which the body is reported, and the record that they give at the end of a step."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from weldfem.case.case import Case
+from weldfem.errors import Mistakes
+from weldfem.fem.domain import Domain
+from weldfem.fem.mechanics.increments import State
+from weldfem.fem.mechanics.loading import AXES, Loading
+from weldfem.fem.recovery.cuts import LocatedCut, in_space
+from weldfem.fem.recovery.fields import LocalFields
+from weldfem.fem.recovery.fusion_line import FusionLine
+from weldfem.fem.recovery.sampling import Points, Sampler
+from weldfem.materials.metallurgy.hardness import STRENGTH_RANGE
+from weldfem.materials.metallurgy.phase_properties import MICROSTRUCTURE
+from weldfem.records import Array, Mask, Notes, StepRecord, by_component
+from weldfem.tensors import from_mandel, von_mises
+
+if TYPE_CHECKING:
+    from weldfem.body.body import Body
+
+
+class Recorder:
+    """Samples a body at the case's probes and cuts. It holds nothing that a later step depends on.
+
+    Attributes:
+        cuts: The case's cuts, located on the mesh.
+        probes: The sampler of the probes in the metal that is born. The body keeps it up to date.
+        thermal_cycles: Rows of the time in s and the probes' temperatures in °C, since the last record.
+    """
+
+    def __init__(self, case: Case, domain: Domain, notes: Notes) -> None:
+        self._domain, self._notes, self._probe_names = domain, notes, list(case.probes)
+        self.cuts, mistakes = dict[str, LocatedCut](), Mistakes()
+        for name, cut in case.cuts.items():
+            with mistakes.noting():
+                self.cuts[name] = LocatedCut(domain, name, cut, notes)
+        mistakes.refuse()
+        self._probe_points = Points(
+            domain, np.array([in_space(point) for point in case.probes.values()]).reshape(-1, 3)
+        )
+        self.probes = found = self._probe_points.sampler(np.ones(domain.cell_count, bool))
+        for name, material, on_interface in zip(case.probes, found.material, found.on_interface, strict=True):
+            if on_interface:
+                notes.warn(
+                    f"Probe {name} lies between two materials. Its stress is that in {domain.metals[material].name}."
+                )
+        self.thermal_cycles: list[Array] = []
+        self._has_zone = any(effects.zone for effects in case.timeline.effects.values())
+
+    def locate_probes(self, cells: Mask) -> None:
+        """From now on, read the probes in these cells."""
+        self.probes = self._probe_points.sampler(cells)
+
+    def samplers(self, cells: Mask) -> list[Sampler]:
+        """Those of the probes and then of each cut, in these cells."""
+        return [self._probe_points.sampler(cells), *(cut.sampler(cells) for cut in self.cuts.values())]
+
+    def note_temperature(self, time: float, temperature: Array, floor: Array | None) -> None:
+        """Add a row to the thermal cycles, from a nodal temperature that is taken no lower than the nodal `floor`."""
+        probed = self.probes.nodal(temperature)
+        if floor is not None:
+            probed = np.maximum(probed, self.probes.least(floor))
+        self.thermal_cycles.append(np.r_[time, probed])
+
+    def record(self, body: "Body", state: State | None, loading: Loading | None) -> tuple[StepRecord, LocalFields]:
+        """The results at the probes and cuts, and this rank's part of the fields. See `Body.record`."""
+        domain, metallurgy = self._domain, body.metallurgy
+        nodal = {"temperature": body.heat.temperature, "peak_temperature": body.peak_temperature}
+        at_points = {}
+        if state is not None:
+            rule = body.equilibrium.rule
+            nodal["displacement"] = state.unknowns[: body.equilibrium.nodal].reshape(-1, domain.dimension)
+            at_points = {"stress": from_mandel(state.stress), "plastic_strain": state.history.plastic_strain}
+            at_points |= body.extra_fields
+        at_sites = metallurgy.quantities() if metallurgy else {}
+        if at_sites:
+            self._check_hardness(at_sites["hardness"])
+        line = self._fusion_line(body)
+
+        def sample(sampler: Sampler, number: int) -> dict[str, Array]:
+            values = {key: sampler.nodal(values) for key, values in nodal.items()}
+            if metallurgy:
+                values |= {key: column[metallurgy.sites.of_samplers[number]] for key, column in at_sites.items()}
+            if line:
+                points = np.nan_to_num(sampler.nodal(domain.points))
+                values["fusion_distance"] = line.distance(points, values["peak_temperature"], sampler.material)
+            return _completed(values | {key: sampler.recovered(rule, values) for key, values in at_points.items()})
+
+        record, at_probes = StepRecord(), sample(self.probes, 0)
+        record.results["probes"] = {
+            name: _probe_result(at_probes, index)
+            for index, name in enumerate(self._probe_names)
+            if self.probes.material[index] >= 0
+        }
+        if state is not None and loading is not None:
+            record.results["reactions"] = loading.reactions(state.reactions)
+        for number, (name, cut) in enumerate(self.cuts.items(), 1):
+            if ((sampler := cut.sampler(body.born)).material >= 0).all():
+                record.profiles[name] = sample(sampler, number)
+        if self.thermal_cycles:
+            rows, self.thermal_cycles = np.array(self.thermal_cycles), []
+            record.history = {"time": rows[:, 0], "temperature": rows[:, 1:]}
+
+        at_nodes = {key: values[domain.cell_nodes] for key, values in nodal.items()}
+        for key, values in at_points.items():
+            by_cell = values.reshape(-1, rule.per_cell, *values.shape[1:])
+            at_nodes[key] = np.einsum("nq,cq...->cn...", rule.extrapolation(domain.cell.nodes), by_cell)
+        if metallurgy:
+            at_nodes |= {key: column[metallurgy.sites.of_cells] for key, column in at_sites.items()}
+        if line:
+            at_nodes["fusion_distance"] = line.at_cell_nodes()
+        if state is not None and body.has_mechanics:
+            at_nodes |= self._yield_fraction(body)
+        return record, LocalFields(domain, body.born, at_nodes, {"weld_pass": body.weld_pass}, _completed)
+
+    def _check_hardness(self, hardness: Array) -> None:
+        low, high = STRENGTH_RANGE
+        if self._domain.anywhere((hardness < low) | (hardness > high)):
+            self._notes.warn(
+                f"In places the hardness is outside the range of the strength formulas, {low:g} to {high:g} HV, "
+                "so the predicted strengths there are extrapolated."
+            )
+
+    def _fusion_line(self, body: "Body") -> FusionLine | None:
+        """If there is one, and the case has a use for it."""
+        if not (body.metallurgy or self._has_zone) or not self._domain.anywhere(body.weld_pass):
+            return None
+        line = FusionLine(self._domain, body.peak_temperature, body.born)
+        return line if line.exists else None
+
+    def _yield_fraction(self, body: "Body") -> dict[str, Array]:
+        """The factor on the yield strength at the nodes of each cell, if anything may have changed it."""
+        rule, factor = body.mechanics.rule, body.mechanics.strength_factor
+        if not (self._has_zone or self._domain.anywhere(factor != 1)):
+            return {}
+        # Each node takes the nearest point's value, as extrapolation would overshoot at the band's edge.
+        apart = np.linalg.norm(self._domain.cell.nodes[:, None] - rule.reference, axis=2)
+        nearest = np.isclose(apart, apart.min(axis=1, keepdims=True))
+        return {"yield_fraction": factor.reshape(-1, rule.per_cell) @ (nearest.T / nearest.sum(axis=1))}
+
+
+def _completed(values: dict[str, Array]) -> dict[str, Array]:
+    if "stress" not in values:
+        return values
+    # Extrapolation can dip below zero at the edge of a plastic zone.
+    strains = {key: np.maximum(values[key], 0) for key in ("plastic_strain", "creep_strain") if key in values}
+    return values | strains | {"von_mises": von_mises(values["stress"])}
+
+
+def _probe_result(values: dict[str, Array], index: int) -> dict[str, Any]:
+    result: dict[str, Any] = {
+        key: float(column[index])
+        for key, column in values.items()
+        if column.ndim == 1 and not (key in MICROSTRUCTURE and np.isnan(column[index]))
+    }
+    if "stress" in values:
+        result["displacement"] = dict(zip(AXES, values["displacement"][index].tolist(), strict=False))
+        result["stress"] = by_component(values["stress"][index])
+    return result
