@@ -12,7 +12,7 @@ from support import ROOT, block, command
 
 import weldfem as wf
 from weldfem.checkpoint import archive
-from weldfem.fem import rows
+from weldfem.fem import numbering
 from weldfem.output import report, results, vtu
 
 HERE = ROOT / "tests/checkpoint"
@@ -221,7 +221,7 @@ def test_format_1_still_opens(unbroken, tmp_path):
 
 
 def test_a_solid_is_streamed_whole_in_small_blocks_and_only_its_skin_is_gathered(tmp_path, monkeypatch):
-    for module, size in ((rows, 50), (archive, 200), (vtu, 7)):
+    for module, size in ((numbering, 50), (archive, 200), (vtu, 7)):
         monkeypatch.setattr(module, "_BLOCK", size)
     seen, extremes = [], results._extremes
     monkeypatch.setattr(results, "_extremes", lambda field, names: seen.append(field) or extremes(field, names))
