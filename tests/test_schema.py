@@ -1,7 +1,9 @@
 """What the form and the key reference are told about the keys."""
 
+import re
 from typing import Annotated
 
+import pytest
 from pydantic import BeforeValidator, Field
 
 import weldfem as wf
@@ -47,3 +49,27 @@ def test_a_key_tells_its_unit_bounds_columns_and_description():
     ]
     assert "bounds" not in force
     assert (passes["unit"], passes["whole"], passes["bounds"]) == ("", True, "at least 1")
+
+
+def test_every_key_has_a_description():
+    bare = [path for path, node in nodes(describe(wf.Case)) if node.get("remark") == ""]
+    assert [
+        path
+        for path in bare
+        if not path.endswith((".kind", ".type", ".shape")) and not re.match(r"case.(steps|assessments)", path)
+    ] == []
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name in wf.__all__
+        if getattr(wf, name).__module__.startswith(("weldfem.case.", "weldfem.shapes.")) and name[0].isupper()
+    ],
+)
+def test_the_example_in_a_docstring_makes_an_object_of_its_class(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "wall.geo").touch()
+    example = getattr(wf, name).__doc__.partition("Example:")[2].strip()
+    assert type(eval(example, dict(vars(wf)))) is getattr(wf, name)

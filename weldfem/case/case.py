@@ -54,24 +54,50 @@ _AnyAssessment = Annotated[SerializeAsAny[Assessment], BeforeValidator(ASSESSMEN
 class Case(Stated):
     """A body, the steps that it goes through in order, and the assessments made afterwards.
 
-    The body starts stress-free at `initial_temperature`. `refine_steps` = 2 about halves the time steps and
-    load increments, to show whether they matter. `assumptions` are repeated in the report.
+    Bare numbers are in mm, N, MPa, s and °C, and a string carries its own unit, as in "2250 psi". An unknown key is
+    refused. Paths are relative to the case file.
+
+    Example:
+        Case(
+            geometry=Pipe(),
+            materials={"steel": Material(regions="all", library="316L")},
+            supports=[Support(on="bottom", fix=["y"])],
+            steps=[StressStep(name="pressurise", loads=[Pressure(on="bore", value="2250 psi")])],
+        )
     """
 
-    format: Literal[1] = 1
-    title: str = "Untitled case"
-    assumptions: tuple[str, ...] = ()
-    initial_temperature: Temperature = 20
-    refine_steps: Annotated[float, Field(ge=0.5, le=30, strict=True)] = 1
-    solver: Solver = Solver()
-    geometry: _AnyGeometry | None = None
-    materials: dict[Name, Material] = {}  # noqa: RUF012 - pydantic copies defaults
-    supports: tuple[Support, ...] = ()
-    probes: dict[Name, Point] = {}  # noqa: RUF012
-    cuts: dict[Name, Cut] = {}  # noqa: RUF012
-    cracks: dict[Name, Crack] = {}  # noqa: RUF012
-    steps: tuple[_AnyStep, ...] = ()
-    assessments: tuple[_AnyAssessment, ...] = ()
+    format: Literal[1] = Field(1, description="The version of the case file's format. A file must state it.")
+    title: str = Field("Untitled case", description="The heading of the report.")
+    assumptions: tuple[str, ...] = Field((), description="Your own assumptions, as texts that the report repeats.")
+    initial_temperature: Temperature = Field(20, description="The body starts free of stress at this temperature.")
+    refine_steps: Annotated[float, Field(ge=0.5, le=30, strict=True)] = Field(
+        1, description="A value of 2 about halves the time steps and load increments, to show whether they matter."
+    )
+    solver: Solver = Field(
+        Solver(), description="How the linear equations are solved. The defaults suit any size of model."
+    )
+    geometry: _AnyGeometry | None = Field(
+        None, description="A mesh `file` of your own, or a built-in `shape` with its dimensions. Steps need one."
+    )
+    materials: dict[Name, Material] = Field({}, description="The metals, by name. Every cell has exactly one.")
+    supports: tuple[Support, ...] = Field(
+        (), description="What holds the body in every step. A body that is left free to move or turn is refused."
+    )
+    probes: dict[Name, Point] = Field(
+        {}, description="Points to report, by name: [x, y] or [x, y, z], in the body or on it."
+    )
+    cuts: dict[Name, Cut] = Field(
+        {}, description="Straight lines through the wall, by name, along which stress is linearised."
+    )
+    cracks: dict[Name, Crack] = Field(
+        {}, description="Crack tips, by name, at which J and K are found after each stress step."
+    )
+    steps: tuple[_AnyStep, ...] = Field(
+        (), description="What the body goes through, in order. Each step has a `kind` and a `name` of its own."
+    )
+    assessments: tuple[_AnyAssessment, ...] = Field(
+        (), description="The judgements that are made after the steps. Each has a `kind` and a `name` of its own."
+    )
 
     _file: Path | None = PrivateAttr(None)
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from weldfem.case.base import Stated
 from weldfem.case.units import Measure, constant, measured, positive
@@ -22,18 +22,28 @@ _Percent = Annotated[float, constant(Measure("percent", 0, 100))]
 
 
 class Composition(Stated):
-    """Per cent by weight. `grain_size` (of the austenite, in mm) and `hardness` (HV) are those as delivered."""
+    """A carbon or low-alloy steel in per cent by weight, and its state as delivered.
 
-    C: _Percent
-    Mn: _Percent
-    Si: _Percent = 0
-    Ni: _Percent = 0
-    Cr: _Percent = 0
-    Mo: _Percent = 0
-    V: _Percent = 0
-    Cu: _Percent = 0
-    grain_size: Annotated[float, measured(_grain_size, Measure("mm", 0.001, 1))] = 0.022
-    hardness: Annotated[float, constant(Measure("", 100, 500))] | None = None
+    Fractions in place of per cent are refused, and so are austenitic and nickel alloys.
+
+    Example:
+        Composition(C=0.2, Mn=1.4, Si=0.25, Ni=0.8, Cr=0.2, Mo=0.5)
+    """
+
+    C: _Percent = Field(description="Carbon, by weight. The model takes 0.02 to 0.77.")
+    Mn: _Percent = Field(description="Manganese, by weight.")
+    Si: _Percent = Field(0, description="Silicon, by weight.")
+    Ni: _Percent = Field(0, description="Nickel, by weight.")
+    Cr: _Percent = Field(0, description="Chromium, by weight.")
+    Mo: _Percent = Field(0, description="Molybdenum, by weight.")
+    V: _Percent = Field(0, description="Vanadium, by weight.")
+    Cu: _Percent = Field(0, description="Copper, by weight.")
+    grain_size: Annotated[float, measured(_grain_size, Measure("mm", 0.001, 1))] = Field(
+        0.022, description="The mean diameter of the austenite grains as delivered. The default is ASTM number 8."
+    )
+    hardness: Annotated[float, constant(Measure("", 100, 500))] | None = Field(
+        None, description="The Vickers hardness (HV) as delivered. It is estimated if left out."
+    )
 
     @model_validator(mode="after")
     def _is_a_ferritic_steel_in_per_cent(self) -> Self:

@@ -3,25 +3,46 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from weldfem.case.base import Stated
 from weldfem.case.units import STRENGTH, Measure, NumberOrRows, Temperature, constant, positive, with_temperature
 
 
 class Creep(Stated):
-    """Norton's law: at the von Mises stress σ, the creep rate is `rate_per_hour` × (σ / `stress`) ^ `exponent`.
+    """Norton's law of steady creep, which acts during a heat treatment.
 
-    The rate is `[[temperature, rate], …]`, or one number at `temperature` with an `activation_energy`.
-    `law = "2.25Cr-1Mo"` takes that steel's law as a stand-in, and `law = "none"` says that the metal does not creep.
+        creep rate = rate_per_hour × (σ / stress) ^ exponent
+
+    Here σ is the von Mises stress. One rate follows Arrhenius's law, exp(−Q / RT). Between the rows of a table of rates
+    and beyond its ends, the logarithm of the rate is linear in 1/T.
+
+    Example:
+        Creep(stress=100, rate_per_hour=1e-4, exponent=5, temperature=600, activation_energy="300 kJ/mol")
     """
 
-    law: Literal["norton", "2.25Cr-1Mo", "none"] = "norton"
-    stress: Annotated[float, constant(STRENGTH)] | None = None
-    rate_per_hour: Annotated[NumberOrRows, with_temperature(positive("1/h"))] | None = None
-    exponent: Annotated[NumberOrRows, with_temperature(Measure("", 1, 30))] | None = None
-    temperature: Temperature | None = None
-    activation_energy: Annotated[float, constant(Measure("J/mol", 1e4, 2e6))] | None = None
+    law: Literal["norton", "2.25Cr-1Mo", "none"] = Field(
+        "norton",
+        description='"2.25Cr-1Mo" takes that steel\'s law as a stand-in for a ferritic steel without data, and "none" '
+        "is for a metal that does not creep. Those two take no other key.",
+    )
+    stress: Annotated[float, constant(STRENGTH)] | None = Field(
+        None,
+        description="The reference stress. With a value of 1, the rate is the A of A σⁿ in hours and MPa. If the "
+        "exponent varies, choose a stress near those that occur.",
+    )
+    rate_per_hour: Annotated[NumberOrRows, with_temperature(positive("1/h"))] | None = Field(
+        None,
+        description="The creep rate at the reference stress. One number also needs `temperature` and "
+        "`activation_energy`. A hold outside the rows of a table gets a warning.",
+    )
+    exponent: Annotated[NumberOrRows, with_temperature(Measure("", 1, 30))] | None = Field(
+        None, description="The stress exponent n."
+    )
+    temperature: Temperature | None = Field(None, description="The temperature at which a single rate holds.")
+    activation_energy: Annotated[float, constant(Measure("J/mol", 1e4, 2e6))] | None = Field(
+        None, description="Q, with a single rate."
+    )
 
     @model_validator(mode="after")
     def _is_one_whole_law(self) -> Self:

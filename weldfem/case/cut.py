@@ -13,18 +13,27 @@ _Component = Annotated[float, constant(Measure(""))]
 
 
 class Cut(Stated):
-    """A straight line through the wall. In a solid, `hoop` gives the hoop direction for concentration factors.
+    """A straight line through the wall, along which stress is linearised into its membrane and bending parts.
 
-    Two keys are for structural stress. In a plane or axisymmetric model, `search_to` turns the cut about its start,
-    from `end` until it points at `search_to`, to find the worst angle of a root crack. In a solid, the weld line
-    runs straight from `start` to `weld_to`.
+    Example:
+        Cut(start=[100, 0], end=[120, 0])
     """
 
-    start: Point
-    end: Point
-    hoop: tuple[_Component, _Component, _Component] | None = None
-    search_to: Point | None = None
-    weld_to: Point | None = None
+    start: Point = Field(description="[x, y] or [x, y, z] of its first end. For a weld, this is the toe or the root.")
+    end: Point = Field(description="Its other end, on the far side of the wall.")
+    hoop: tuple[_Component, _Component, _Component] | None = Field(
+        None,
+        description="In a solid, the hoop direction [x, y, z], of any length. Unequal meridional and hoop "
+        "concentration factors need it.",
+    )
+    search_to: Point | None = Field(
+        None,
+        description="For the structural stress at a root, in a plane or axisymmetric model: the cut is turned about "
+        "its start, from `end` until it points here, to find the worst angle.",
+    )
+    weld_to: Point | None = Field(
+        None, description="In a solid, the far end of a straight weld line that runs from `start`, square to the cut."
+    )
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:

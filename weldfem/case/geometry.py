@@ -42,10 +42,19 @@ class Geometry(Stated):
     The answers here are those for a mesh of which nothing is known. A shape overrides what it knows better.
     """
 
-    model: Model
-    thickness: Length = 1
-    order: Literal[1, 2] = 2
-    subdivisions: Annotated[int, Field(ge=0, le=3, strict=True)] = 0  # each halves every edge of the mesh
+    model: Model = Field(
+        description="How the body is idealised. In an axisymmetric model, x is radial, y axial and z the hoop "
+        "direction."
+    )
+    thickness: Length = Field(1, description="The depth of a plane model along z.")
+    order: Literal[1, 2] = Field(
+        2,
+        description="1 for linear cells or 2 for quadratic ones, whatever a mesh file holds. Raising the order of a "
+        "mesh leaves its edges straight.",
+    )
+    subdivisions: Annotated[int, Field(ge=0, le=3, strict=True)] = Field(
+        0, description="Each subdivision halves every edge of the mesh."
+    )
 
     has_wall: ClassVar[bool] = False  # whether `wall_at` finds cuts
     has_flush_welds: ClassVar[bool] = False  # if so, none of its corners is a weld's toe
@@ -138,10 +147,18 @@ class Geometry(Stated):
 
 
 class MeshFile(Geometry):
-    """The user's own Gmsh script (.geo), mesh (.msh) or deck (.inp), whose groups name regions and boundaries."""
+    """A mesh of your own, whose groups name its regions, boundaries, edges and points.
 
-    file: File
-    length_unit: str = "mm"
+    Groups may overlap, and "all" is the whole body.
+
+    Example:
+        MeshFile(file="wall.geo", model="axisymmetric")
+    """
+
+    file: File = Field(description="A Gmsh script (.geo) or mesh (.msh), or an Abaqus or CalculiX deck (.inp).")
+    length_unit: str = Field(
+        "mm", description='The unit of this file alone, such as "m" or "in". Probes and cuts stay in mm.'
+    )
 
     @property
     def scale(self) -> float:

@@ -35,10 +35,16 @@ _CURVE = Columns(Measure("", 0, 10), STRENGTH, "plastic strain")
 
 
 class StressStrain(Stated):
-    """A uniaxial curve at one temperature: `points = [[plastic strain, stress], …]`, from the yield point on."""
+    """A uniaxial curve of true stress against plastic strain, at one temperature.
 
-    temperature: Temperature = 20
-    points: Annotated[Rows, measured(_CURVE, columns=_CURVE)]
+    Example:
+        StressStrain(temperature=20, points=[[0, 280], [0.02, 350], [0.2, 600]])
+    """
+
+    temperature: Temperature = Field(20, description="The temperature at which the curve holds.")
+    points: Annotated[Rows, measured(_CURVE, columns=_CURVE)] = Field(
+        description="Rows of [plastic strain, true stress], starting with [0, yield strength]. The stress may not fall."
+    )
 
     @model_validator(mode="after")
     def _from_yield_upwards(self) -> Self:
@@ -50,40 +56,104 @@ class StressStrain(Stated):
 
 
 class Material(Stated):
-    """The metal of some regions. A property is a number, `[[temperature, value], …]` or a table file with its column.
+    """The metal of some regions: isotropic and thermoelastic, with von Mises plasticity if it has a yield strength.
 
-    `library` starts from a shipped material. The table `properties` overrides it, and the other keys override both.
+        stress             σ = C(E, ν) : (ε − ε_thermal − ε_plastic − ε_creep)
+        thermal strain     α(T) (T − 20 °C), less its value where the metal was free of stress
+        linear hardening   σ = σ_y + (H_kinematic + H_isotropic) ε_plastic, in rising uniaxial tension
+
+    A property is a number, or `[[temperature, value], …]`, which is linear between rows and constant beyond them, or a
+    table file with its column. Only the properties that the steps use are required.
+
+    Example:
+        Material(regions="wall", young_modulus="200 GPa", poisson_ratio=0.3, yield_strength=[[20, 280], [600, 150]])
     """
 
-    regions: Names
-    library: str | None = None
-    properties: Path | None = None
+    regions: Names = Field(description='The name of a region, or a list of them. "all" is the whole body.')
+    library: str | None = Field(
+        None,
+        description="A shipped material to start from, which the other keys override. `weldfem materials` lists them. "
+        "The library is not design data.",
+    )
+    properties: Path | None = Field(
+        None,
+        description="A CSV or xlsx table of properties against temperature. It overrides the library, and the other "
+        "keys override it.",
+    )
 
-    young_modulus: Modulus | None = None
-    poisson_ratio: Annotated[NumberOrRows, with_temperature(MEASURES["poisson_ratio"])] | None = None
-    expansion: Annotated[NumberOrRows, with_temperature(MEASURES["expansion"])] | None = None
+    young_modulus: Modulus | None = Field(
+        None,
+        description='Young\'s modulus E. A bare number below 1000 is refused as a slip for GPa, so write "900 MPa" if '
+        "you mean it.",
+    )
+    poisson_ratio: Annotated[NumberOrRows, with_temperature(MEASURES["poisson_ratio"])] | None = Field(
+        None, description="Poisson's ratio ν."
+    )
+    expansion: Annotated[NumberOrRows, with_temperature(MEASURES["expansion"])] | None = Field(
+        None, description="The mean coefficient of thermal expansion α, from 20 °C."
+    )
 
-    yield_strength: Strength | None = None
-    kinematic_modulus: HardeningModulus | None = None
-    isotropic_modulus: HardeningModulus | None = None
-    stress_strain: Annotated[tuple[StressStrain, ...], Field(min_length=1)] | None = None
-    hardening: Literal["kinematic", "isotropic", "mixed"] | None = None
-    kinematic_fraction: Fraction | None = None
-    annealing_temperature: Temperature | None = None
+    yield_strength: Strength | None = Field(
+        None,
+        description="The stress σ_y at first yield, which residual stress follows. Without it or `stress_strain`, the "
+        "material is elastic.",
+    )
+    kinematic_modulus: HardeningModulus | None = Field(
+        None,
+        description="The kinematic part of the slope of uniaxial stress against plastic strain. It replaces a "
+        "library's hardening.",
+    )
+    isotropic_modulus: HardeningModulus | None = Field(
+        None,
+        description="The isotropic part of the slope of uniaxial stress against plastic strain. It replaces a "
+        "library's hardening.",
+    )
+    stress_strain: Annotated[tuple[StressStrain, ...], Field(min_length=1)] | None = Field(
+        None, description="Curves by rising temperature, in place of `yield_strength` and the two hardening moduli."
+    )
+    hardening: Literal["kinematic", "isotropic", "mixed"] | None = Field(
+        None,
+        description="The hardening rule. `stress_strain` requires one. With `library`, whose rule is kinematic, it "
+        "shares the same slope out anew.",
+    )
+    kinematic_fraction: Fraction | None = Field(
+        None, description="The kinematic part of mixed hardening. It is a half if left out."
+    )
+    annealing_temperature: Temperature | None = Field(None, description="Above it, the history of hardening is erased.")
 
-    conductivity: Annotated[NumberOrRows, with_temperature(MEASURES["conductivity"])] | None = None
-    specific_heat: Annotated[NumberOrRows, with_temperature(MEASURES["specific_heat"])] | None = None
-    density: Annotated[NumberOrRows, with_temperature(MEASURES["density"])] | None = None
-    melting_range: tuple[Temperature, Temperature] | None = None
-    latent_heat: Annotated[float, constant(Measure("J/kg", 0, 1e7))] | None = None
+    conductivity: Annotated[NumberOrRows, with_temperature(MEASURES["conductivity"])] | None = Field(
+        None, description="The thermal conductivity."
+    )
+    specific_heat: Annotated[NumberOrRows, with_temperature(MEASURES["specific_heat"])] | None = Field(
+        None, description="The specific heat capacity, without the latent heat of melting."
+    )
+    density: Annotated[NumberOrRows, with_temperature(MEASURES["density"])] | None = Field(
+        None, description="The mass per volume."
+    )
+    melting_range: tuple[Temperature, Temperature] | None = Field(
+        None, description="[solidus, liquidus]. Without it, fusion is not checked."
+    )
+    latent_heat: Annotated[float, constant(Measure("J/kg", 0, 1e7))] | None = Field(
+        None, description="The heat of melting, which is taken up over `melting_range`."
+    )
 
-    composition: Composition | None = None
-    creep: Creep | None = None
+    composition: Composition | None = Field(
+        None, description="The composition of a ferritic steel, from which its phases and hardness are predicted."
+    )
+    creep: Creep | None = Field(
+        None, description="The law of creep. A heat treatment needs one for every material, and the library has none."
+    )
 
-    family: Family | None = None
-    tensile_strength: Strength | None = None
-    specified_yield_strength: Strength | None = None
-    design_stress_intensity: Strength | None = None
+    family: Family | None = Field(
+        None, description="The class of alloy, which selects the fatigue curves and constants of the Code checks."
+    )
+    tensile_strength: Strength | None = Field(None, description="The tensile strength Su, for Code checks.")
+    specified_yield_strength: Strength | None = Field(
+        None, description="The specified yield strength Sy, for Code checks. The solver uses `yield_strength` instead."
+    )
+    design_stress_intensity: Strength | None = Field(
+        None, description="The design stress intensity Sm, for Code checks."
+    )
 
     _files: dict[str, str] = PrivateAttr({})
 

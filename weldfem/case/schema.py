@@ -64,7 +64,7 @@ def describe(annotation: Any, metadata: Sequence[Any] = ()) -> Node:
 
 
 def _object(model: type[BaseModel]) -> Node:
-    fields = [_field(key, field) for key, field in model.model_fields.items()]
+    fields = [_field(model, key) for key in model.model_fields]
     # An object that holds nothing but lists of numbers is a table, with a column for each.
     is_table = all(field["type"] == "list" and field.get("column") for field in fields)
     return {
@@ -74,11 +74,14 @@ def _object(model: type[BaseModel]) -> Node:
     }
 
 
-def _field(key: str, field: FieldInfo) -> Node:
+def _field(model: type[BaseModel], key: str) -> Node:
+    field = model.model_fields[key]
     node = describe(field.annotation, field.metadata) | {"key": key, "required": field.is_required()}
     if isinstance(field.default, str | int | float | tuple):
         node["default"] = field.default
-    return node | {"remark": field.description or ""}
+    # A subclass that only changes a key's default need not describe it again.
+    inherited = (base.model_fields.get(key) for base in model.__mro__ if issubclass(base, BaseModel))
+    return node | {"remark": next((one.description for one in inherited if one and one.description), "")}
 
 
 def _union(options: list[Node], metadata: Sequence[Any]) -> Node:

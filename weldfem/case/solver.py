@@ -74,12 +74,33 @@ def _check(name: str, value: Any) -> None:
 
 
 class Solver(Stated):
-    """The defaults suit any size of model. `heat` and `mechanics` hold PETSc options, without the leading dash."""
+    """How the linear equations are solved. The defaults suit any size of model.
 
-    method: Literal["auto", "direct", "iterative"] = "auto"
-    largest_direct: Count | None = None  # the most unknowns that MUMPS is given after a stall, or in a thin wall
-    heat: dict[str, Any] = Field(default_factory=dict)
-    mechanics: dict[str, Any] = Field(default_factory=dict)
+    `heat` and `mechanics` take only listed PETSc options, because others could write files, load libraries or accept an
+    unfinished solve. An option that PETSc never reads gets a warning.
+
+    Example:
+        Solver(method="iterative", heat={"pc_type": "gamg"})
+    """
+
+    method: Literal["auto", "direct", "iterative"] = Field(
+        "auto",
+        description='"auto" chooses by the size of the mesh, and takes an iterative solver for equations that are '
+        "given a `ksp_type` or a `pc_type`.",
+    )
+    largest_direct: Count | None = Field(
+        None,
+        description="The most unknowns that MUMPS is given after a stall, or for a thin wall. If left out, it is "
+        "400,000 in 3D and 5,000,000 in 2D. Raise it if you have the memory.",
+    )
+    heat: dict[str, Any] = Field(
+        default_factory=dict,
+        description="PETSc options for the first solver of the heat equations, without the leading dash.",
+    )
+    mechanics: dict[str, Any] = Field(
+        default_factory=dict,
+        description="PETSc options for the first solver of the mechanical equations, without the leading dash.",
+    )
 
     @field_validator("heat", "mechanics")
     @classmethod

@@ -59,26 +59,67 @@ class Side:
 
 
 class ButtJoint(Shape):
-    """A section across the weld: x runs along the plates from the weld's centre line, and y up from their mid-plane.
+    """Two plates joined by a butt weld in an X groove, with rounded toes and no undercut or misalignment.
 
-    `bevel_angle`, `passes`, `reinforcement` and `bead_width` take one value for both sides, or [top, bottom]. A solid
-    is that section drawn out from z = 0 to `weld_length`.
+    x runs along the plates from the weld's centre line, and y up from their mid-plane. Each crown is an arc, with a
+    flank angle of 2 atan(2 `reinforcement` / `bead_width`).
+
+    The regions are `bead_1` onwards (the top side from the root outwards, then the bottom side), `weld`, `left_plate`,
+    `right_plate` and `plates`. The boundaries are `left_end`, `right_end`, `toes` and each toe, as in `top_left_toe`,
+    which also names the cut from it through the plate. The points `left_anchor` and `right_anchor` are in the middle
+    of the ends.
+
+    A solid is that section drawn out along z, from the face `weld_start` to the face `weld_end`, where `far_anchor`
+    lies opposite `left_anchor`. Its cuts are at the weld's middle and, with the endings `_near` and `_far`, at its
+    ends.
+
+    Example:
+        ButtJoint(plate_thickness=12, passes=[3, 2], toe_radius=0.5)
     """
 
     shape: Literal["butt_joint"] = "butt_joint"
-    model: Literal["generalized_plane_strain", "plane_strain", "plane_stress", "solid"] = "generalized_plane_strain"
-    plate_thickness: Length = 10.0
-    plate_length: Length | None = None  # of each plate, from the centre line; 10 thicknesses
-    root_gap: Length = 2.0
-    root_face: Gap = 2.0
-    bevel_angle: Sides[BevelAngle] = (30.0, 30.0)
-    passes: Sides[Annotated[Count, Field(le=30)]] = (2, 2)
-    reinforcement: Sides[Length] = (1.5, 1.5)
-    bead_width: Sides[Length] | None = None  # from toe to toe
-    toe_radius: Length = 1.0
-    refinement: Annotated[float, constant(Measure("", 0.5, 8))] = 1.0  # any coarser, and a thin bead folds
-    weld_length: Length | None = None  # of a solid; 10 thicknesses
-    cells_along: Count | None = None  # of a solid; two to a thickness
+    model: Literal["generalized_plane_strain", "plane_strain", "plane_stress", "solid"] = Field(
+        "generalized_plane_strain",
+        description="How the body is idealised. To weld in 2D, use generalized plane strain.",
+    )
+    plate_thickness: Length = Field(
+        10.0, description="The thickness of both plates. The key `thickness` is a plane model's depth along the weld."
+    )
+    plate_length: Length | None = Field(
+        None,
+        description="The length of each plate from the weld's centre line. If left out, it is 10 plate thicknesses.",
+    )
+    root_gap: Length = Field(2.0, description="The distance between the plates at the root.")
+    root_face: Gap = Field(2.0, description="The height of the unbevelled edge, which is centred on the mid-plane.")
+    bevel_angle: Sides[BevelAngle] = Field(
+        (30.0, 30.0), description="Of each plate: half the groove's angle. Give one value, or [top, bottom]."
+    )
+    passes: Sides[Annotated[Count, Field(le=30)]] = Field(
+        (2, 2),
+        description="The number of layers on a side. The last takes in the plate's edge as far as the toes, and those "
+        "beneath it have about equal areas. Give one value, or [top, bottom].",
+    )
+    reinforcement: Sides[Length] = Field(
+        (1.5, 1.5), description="The bead's height above the plate. Give one value, or [top, bottom]."
+    )
+    bead_width: Sides[Length] | None = Field(
+        None,
+        description="From toe to toe. If left out, it is the groove's width plus 0.3 plate thicknesses. Give one "
+        "value, or [top, bottom].",
+    )
+    toe_radius: Length = Field(1.0, description="The radius of the arc between the crown and the plate.")
+    # Any coarser, and a thin bead folds.
+    refinement: Annotated[float, constant(Measure("", 0.5, 8))] = Field(
+        1.0, description="A value of 2 halves the cells' sizes."
+    )
+    weld_length: Length | None = Field(
+        None, description="For a solid, the length along z. If left out, it is 10 plate thicknesses."
+    )
+    cells_along: Count | None = Field(
+        None,
+        description="For a solid, the number of equal cells along the weld. If left out, there are two to a plate "
+        "thickness.",
+    )
 
     least_km: ClassVar[float] = BUTT_WELD_KM
 

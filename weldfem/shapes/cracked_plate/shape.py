@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from weldfem.case.geometry import BUTT_WELD_KM
 from weldfem.case.loads import Support
@@ -26,21 +26,32 @@ def check_crack(width: float, thickness: float, crack_length: float, crack_depth
 
 
 class CrackedPlate(Shape):
-    """All lengths are those of the whole plate. The mesh is a quarter of it, or an eighth for a solid cracked through.
+    """A plate that is pulled across a butt weld, with a crack on the weld's centre line.
 
+    All lengths are those of the whole plate. The mesh is a quarter of it, or an eighth for a solid cracked through.
     x runs across the width from the crack's middle, y along the pull from the crack's plane, and z through the
     thickness from the cracked face (from the middle, for a through crack).
+
+    The regions are `weld` and `base`. The boundaries are `crack`, `front`, `ligament`, `centre`, `edge`, `end` and, in
+    a solid, `anchor`. Fix y on `ligament`, x on `centre` and z on `anchor`.
+
+    Example:
+        CrackedPlate(model="solid", crack_length=60, crack_depth=4)
     """
 
     shape: Literal["cracked_plate"] = "cracked_plate"
-    model: PlateModel = "plane_strain"
-    width: Length = 200.0
-    thickness: Length = 10.0
-    length: Length | None = None  # 2.5 widths
-    crack_length: Length = 100.0
-    crack_depth: Length | None = None  # through
-    weld_width: Length = 20.0
-    refinement: Refinement = 1.0
+    model: PlateModel = Field("plane_strain", description="How the plate is idealised.")
+    width: Length = Field(200.0, description="The plate's width 2w, across the pull.")
+    thickness: Length = Field(10.0, description="The plate's thickness t.")
+    length: Length | None = Field(None, description="The length along the pull. If left out, it is 2.5 widths.")
+    crack_length: Length = Field(100.0, description="The crack's whole length 2c.")
+    crack_depth: Length | None = Field(
+        None,
+        description="The constant depth a of a surface crack, which needs a solid. If left out, the crack goes "
+        "through.",
+    )
+    weld_width: Length = Field(20.0, description="The weld's width 2h, along the pull.")
+    refinement: Refinement = Field(1.0, description="A value of 2 halves the cells' sizes.")
 
     has_flush_welds: ClassVar[bool] = True
     least_km: ClassVar[float] = BUTT_WELD_KM

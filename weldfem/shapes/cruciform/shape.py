@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from weldfem.case.base import Stated, Switch
 from weldfem.case.cut import Cut
@@ -27,39 +27,79 @@ def _point(place: complex) -> tuple[float, float]:
 class Weld(Stated):
     """What one weld has of its own. A key that is left out is the joint's."""
 
-    main_leg: Size | None = None
-    cross_leg: Size | None = None
-    penetration: Gap | None = None
-    bevel_angle: Bevel | None = None
+    main_leg: Size | None = Field(None, description="From the cross plate's face to the toe on the main plate.")
+    cross_leg: Size | None = Field(None, description="From the main plate's face to the toe on the cross plate.")
+    penetration: Gap | None = Field(
+        None, description="The fused depth under the main plate's face, which is bevelled that deep."
+    )
+    bevel_angle: Bevel | None = Field(None, description="Of the groove, from the cross plate's face.")
 
 
 class Cruciform(Shape):
     """Two main plates along x, welded to either face of a cross plate along y. The origin is the joint's middle.
 
-    `main_leg` runs from the cross plate's face to the toe on the main plate, and `cross_leg` from the main plate's
-    face to the toe on the cross plate. `penetration` is the fused depth under the main plate's face, which is bevelled
-    that deep. Misalignment moves and turns the right plate upwards. `thickness` is the length of the welds, along z.
+    WELD stands for `upper_left`, `upper_right`, `lower_left` or `lower_right`. The regions are `main_plates`,
+    `cross_plate`, `welds` and `WELD_weld`. The ends are `left_grip`, `right_grip`, `cross_top` and `cross_bottom`.
+    `WELD_toe`, `WELD_cross_toe` and `WELD_root` name the corners, or their arcs when rounded.
+
+    The cuts `WELD_toe` and `WELD_cross_toe` run from the toes square through the main plate and the cross plate, to the
+    next free surface. `WELD_root` runs from the root along the cross plate's face, and `WELD_throat` by the shortest
+    way to the weld's face.
+
+    Example:
+        Cruciform(cross_thickness=14, penetration=3, upper_left={"main_leg": 12, "cross_leg": 8})
     """
 
     shape: Literal["cruciform"] = "cruciform"
-    model: Literal["plane_strain", "plane_stress", "generalized_plane_strain"] = "plane_strain"
-    main_thickness: Size = 16.0
-    cross_thickness: Size = 16.0
-    length: Length = 300.0  # between the grips
-    cross_length: Length = 120.0
-    main_leg: Size = 10.0
-    cross_leg: Size = 10.0
-    penetration: Gap = 0.0
-    bevel_angle: Bevel = 45.0
-    upper_left: Weld | None = None
-    upper_right: Weld | None = None
-    lower_left: Weld | None = None
-    lower_right: Weld | None = None
-    root_gap: Annotated[float, constant(Measure("mm", 0.02, 10))] = 0.1
-    axial_misalignment: Coordinate = 0.0
-    angular_misalignment: Annotated[float, constant(Measure("degree", -5, 5))] = 0.0
-    element_size: Length = 1.0
-    rounded: Switch = False
+    model: Literal["plane_strain", "plane_stress", "generalized_plane_strain"] = Field(
+        "plane_strain", description="How the section is idealised. Its `thickness` is the length of the welds."
+    )
+    main_thickness: Size = Field(16.0, description="The thickness of the two loaded plates.")
+    cross_thickness: Size = Field(16.0, description="The thickness of the plate between them.")
+    length: Length = Field(300.0, description="The distance between the grips.")
+    cross_length: Length = Field(120.0, description="The length of the cross plate.")
+    main_leg: Size = Field(10.0, description="From the cross plate's face to the toe on the main plate.")
+    cross_leg: Size = Field(10.0, description="From the main plate's face to the toe on the cross plate.")
+    penetration: Gap = Field(
+        0.0,
+        description="The fused depth under the main plate's face, which is bevelled that deep. Two that add up to "
+        "`main_thickness` leave no root.",
+    )
+    bevel_angle: Bevel = Field(
+        45.0,
+        description="Of the groove, from the cross plate's face. It bounds the weld metal and leaves the outline "
+        "alone.",
+    )
+    upper_left: Weld | None = Field(
+        None, description="What this weld has of its own, in place of the joint's legs, penetration and bevel."
+    )
+    upper_right: Weld | None = Field(
+        None, description="What this weld has of its own, in place of the joint's legs, penetration and bevel."
+    )
+    lower_left: Weld | None = Field(
+        None, description="What this weld has of its own, in place of the joint's legs, penetration and bevel."
+    )
+    lower_right: Weld | None = Field(
+        None, description="What this weld has of its own, in place of the joint's legs, penetration and bevel."
+    )
+    root_gap: Annotated[float, constant(Measure("mm", 0.02, 10))] = Field(
+        0.1, description="The gap at the unfused root, whose faces share no nodes and have no contact."
+    )
+    axial_misalignment: Coordinate = Field(0.0, description="It moves the right plate upwards.")
+    angular_misalignment: Annotated[float, constant(Measure("degree", -5, 5))] = Field(
+        0.0,
+        description="It turns the right plate upwards. Displacements are small, so tension does not straighten the "
+        "joint.",
+    )
+    element_size: Length = Field(
+        1.0, description="The cells' size round the welds, and for 1.5 thicknesses beyond the toes."
+    )
+    rounded: Switch = Field(
+        False,
+        description="For notch stress: rounds the toes to 1 mm and ends each root in a keyhole, with cells under 0.25 "
+        "mm. It needs plates of 5 mm and a root face of 4.2 mm. Leave the joint sharp for structural and "
+        "hot-spot stress, because rounding moves the cuts' starts.",
+    )
 
     @property
     def section(self) -> Section:

@@ -30,12 +30,15 @@ def rounded_up(length: float) -> str:
 class GirthWeld(Shape):
     """A V groove in the wall of a tube, filled with layers of equal area from the bore outwards."""
 
-    bore_radius: Length
-    wall: Length
-    passes: Passes
-    root_width: Length
-    bevel_angle: BevelAngle
-    refinement: Refinement = 1.0
+    bore_radius: Length = Field(description="The radius of the wetted face, which is the same along the whole bore.")
+    wall: Length = Field(description="The wall's thickness at the weld.")
+    passes: Passes = Field(
+        description="The number of beads. They are layers of equal area and full width, laid from the bore outwards "
+        "and flush with both faces. Each takes at least one row of cells."
+    )
+    root_width: Length = Field(description="The groove's width at the bore.")
+    bevel_angle: BevelAngle = Field(description="Of each face from the radial direction: half the included angle.")
+    refinement: Refinement = Field(1.0, description="A value of 2 halves the cells' sizes.")
 
     has_wall: ClassVar[bool] = True
     has_flush_welds: ClassVar[bool] = True

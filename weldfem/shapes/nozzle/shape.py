@@ -3,7 +3,7 @@
 import math
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from weldfem.case.geometry import Wall
 from weldfem.case.units import Gap, Length
@@ -18,31 +18,59 @@ _LEAST_LEAN, _MOST_LEAN = 2, 70
 class Nozzle(GirthWeld):
     """A clad nozzle on a spherical head, buttered and welded to a safe end and a pipe.
 
-    The defaults are those of a pressurizer's safety nozzle: `bore_radius`, `wall` and `passes` from Kim and Kim (2014),
-    and the rest assumed.
+    x is radial and y axial, with the weld's centre line at y = 0, the pipe towards +y and the head towards −y. Radii
+    are those of the wetted face, so walls include their cladding. The defaults are those of a pressurizer's safety
+    nozzle: `bore_radius`, `wall` and `passes` from Kim and Kim (2014), and the rest assumed.
+
+    The regions are `head`, `nozzle`, `cladding`, `buttering`, `bead_1` to `bead_N`, their union `weld`, `safe_end` and
+    `pipe`. The boundaries are `bore`, which is the whole wetted face, `outside`, `pipe_end` and `head_cut`, on which
+    fixing y is exact symmetry.
+
+    Example:
+        Nozzle(passes=12, safe_end_length="5 in")
     """
 
     shape: Literal["nozzle"] = "nozzle"
     model: Literal["axisymmetric"] = "axisymmetric"
     bore_radius: Length = 65.913
-    wall: Length = 29.718  # of the neck, the weld and the safe end
+    wall: Length = Field(29.718, description="The thickness of the neck, the weld and the safe end.")
     passes: Passes = 7
     root_width: Length = 5.0
     bevel_angle: BevelAngle = 15.0
-    buttering_thickness: Gap = 10.0  # along the axis
-    cladding_thickness: Gap = 5.0
-    head_radius: Length = 1067.0
-    head_wall: Length = 75.0
-    corner_radius: Length = 30.0
-    fillet_radius: Length = 40.0
-    barrel_wall: Length = 70.0
-    barrel_length: Length = 70.0
-    nozzle_taper_length: Length = 60.0
-    neck_length: Length = 45.0  # from the weld's centre line
-    safe_end_length: Length = 100.0  # from the weld's centre line, taper included
-    safe_end_taper_length: Length = 35.0
-    pipe_wall: Length = 18.24
-    pipe_length: Length = 250.0
+    buttering_thickness: Gap = Field(
+        10.0, description="Along the axis, on the nozzle's bevel. With 0 there is no such region."
+    )
+    cladding_thickness: Gap = Field(
+        5.0,
+        description="The cladding lines the head and the bore up to the buttering. It is at most half of `wall`, "
+        "`head_wall` and `corner_radius`. With 0 there is no such region.",
+    )
+    head_radius: Length = Field(
+        1067.0, description="The inside radius of the spherical head, which is modelled down to its equator."
+    )
+    head_wall: Length = Field(75.0, description="The head's thickness, with its cladding.")
+    corner_radius: Length = Field(30.0, description="Between the head's inside and the bore.")
+    fillet_radius: Length = Field(40.0, description="Between the head's outside and the barrel.")
+    barrel_wall: Length = Field(
+        70.0, description="The thickness of the nozzle next to the head. It is at least `wall`."
+    )
+    barrel_length: Length = Field(70.0, description="From the fillet to the taper.")
+    nozzle_taper_length: Length = Field(
+        60.0, description="From the barrel to the neck. A taper is at most 60° from the axis."
+    )
+    neck_length: Length = Field(45.0, description="From the weld's centre line to the nozzle's taper.")
+    safe_end_length: Length = Field(100.0, description="From the weld's centre line to the pipe, with the taper.")
+    safe_end_taper_length: Length = Field(
+        35.0, description="The length over which the safe end thins from `wall` to `pipe_wall`."
+    )
+    pipe_wall: Length = Field(
+        18.24, description="The pipe's thickness. It is at most `wall`, and equal to it for no taper."
+    )
+    pipe_length: Length = Field(
+        250.0,
+        description="The length beyond the safe end. Keep it above about 3 √(radius × wall), or the free end disturbs "
+        "the weld's stresses.",
+    )
 
     @property
     def stations(self) -> dict[str, float]:

@@ -6,7 +6,7 @@ Angle 0 is the section itself, in the plane z = 0 at x > 0. Angles grow towards 
 import math
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from weldfem.case.base import Count
 from weldfem.case.loads import Support
@@ -30,8 +30,17 @@ _MIRRORED = {
 class Ring(Shape):
     """The keys that an axisymmetric shape takes as a solid."""
 
-    sector: Annotated[float, constant(Measure("degree", 1, 360))] | None = None  # the whole ring
-    cells_around: Count | None = None  # over the sector
+    sector: Annotated[float, constant(Measure("degree", 1, 360))] | None = Field(
+        None,
+        description="For a solid, the part of the circumference that is modelled, from angle 0. If left out, it is the "
+        "whole ring. A sector stands for a pipe only if both its faces are held as planes of symmetry.",
+    )
+    cells_around: Count | None = Field(
+        None,
+        description="For a solid, the number of cells over the sector; one to 7.5° if left out. A cell spans at most "
+        "15°, or 10° at `order = 1`. A ring takes an even number. At `order = 1` it takes a multiple of 4, "
+        "and a sector an even number.",
+    )
 
     @property
     def degrees(self) -> float:

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from weldfem.case.geometry import Wall
 from weldfem.case.units import Length
@@ -16,16 +16,33 @@ if TYPE_CHECKING:
 
 
 class Pipe(Ring, GirthWeld):
-    """Two equal pipes joined by a girth weld. The defaults are those of an 8-inch schedule 80 pipe."""
+    """Two equal pipes joined by a girth weld. The defaults are those of an 8-inch schedule 80 pipe.
+
+    x is radial and y axial, with the weld's centre line at y = 0. The regions are `lower_pipe`, `upper_pipe` and
+    `bead_1` to `bead_N`, with the unions `pipe` and `weld`. The boundaries are `bore`, `outside`, `bottom` and `top`.
+
+    A solid is that section turned about y, from the plane z = 0 at x > 0 towards +z. It also has a sector's faces,
+    `sector_start` and `sector_end`, and the points `anchor_1` to `anchor_3` on the bore at `bottom`: at 0°, 90° and
+    180° of a ring, or at a sector's start, middle and end.
+
+    Example:
+        Pipe(bore_radius=150, wall="1 in", passes=8)
+    """
 
     shape: Literal["pipe"] = "pipe"
-    model: Literal["axisymmetric", "solid"] = "axisymmetric"
+    model: Literal["axisymmetric", "solid"] = Field(
+        "axisymmetric", description="The axisymmetric section, or that section turned into hexahedra."
+    )
     bore_radius: Length = 96.85
     wall: Length = 12.7
     passes: Passes = 4
     root_width: Length = 3.0
     bevel_angle: BevelAngle = 30.0
-    pipe_length: Length = 250.0  # of each pipe, from the weld's centre line
+    pipe_length: Length = Field(
+        250.0,
+        description="The length of each pipe from the weld's centre line. Keep it above about 3 √(radius × wall), or "
+        "the free end disturbs the weld's stresses.",
+    )
 
     def wall_at(self, y: float, angle: float = 0) -> Wall:
         """The points on the bore and on the outside at `y` and, in a solid, at `angle` degrees, for a cut."""
