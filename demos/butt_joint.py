@@ -4,21 +4,26 @@ After B.-C. Goo, S.-Y. Yang and others, whose as-welded specimens of SM490A outl
 and the reverse at long lives. Only the steel's grade, the kind of groove and the load ratio are theirs. Everything
 marked ASSUMED is ours, and none of it is fitted to their tests.
 
-    python demos/butt_joint.py
+    python demos/butt_joint.py [--coarse]
     mpirun -n 2 python demos/butt_joint.py
 """
 
-from pathlib import Path
-
 from butt_joint_chart import compare
+from size import OUTPUT, sized
 
 import weldfem as wf
 
-OUT = Path("out/butt_joint")
+OUT = OUTPUT / "butt_joint"
 
 # Every dimension is ASSUMED. Two passes go on top, and then two below.
 joint = wf.ButtJoint(
-    plate_thickness=10, bevel_angle=30, passes=2, bead_width=10, reinforcement=1.5, toe_radius=1, refinement=0.75
+    plate_thickness=10,
+    bevel_angle=30,
+    passes=2,
+    bead_width=10,
+    reinforcement=1.5,
+    toe_radius=1,
+    refinement=sized(0.75, coarse=0.5),
 )
 
 # The strengths are ASSUMED: the library's yield strength of 355 MPa, and 5 % less of both after heat treatment.
@@ -49,7 +54,7 @@ cycling = wf.LoadCyclesStep(
     name="cycling",
     loads=[wf.Traction(on="right_end", direction="x", value=1)],
     notch="toes",
-    levels=[50, 100, 150, 200, 250, 300, 355],
+    levels=sized([50, 100, 150, 200, 250, 300, 355], coarse=[150, 355]),
     load_ratio=0.1,
     cycles=2,
 )

@@ -4,22 +4,23 @@ A plate 2w = 200 mm wide is pulled across a butt weld 2h wide, with a crack 2c =
 line. M is the weld's yield strength over the base metal's, ψ = (w − c) / h, and r is the limit load over that of
 base metal alone. The strengths, the toughness and the load are ASSUMED.
 
-    python demos/cracked_plate.py
+    python demos/cracked_plate.py [--coarse]
     mpirun -n 2 python demos/cracked_plate.py
 """
 
-from pathlib import Path
-
 from cracked_plate_chart import chart, say
+from size import OUTPUT, sized
 
 import weldfem as wf
 
-OUT = Path("out/cracked_plate")
+OUT = OUTPUT / "cracked_plate"
 BASE_YIELD = 400
+SLENDERNESSES = sized((0.5, 1, 2, 4, 10, 20), coarse=[0.5])  # ψ of the plane plates
+THICKNESSES = sized((5, 20, 50, 100), coarse=[20])  # mm, of the solid ones
 
 
 def plate_case(mismatch, assessments=(), **dimensions):
-    plate = wf.CrackedPlate(width=200, crack_length=100, **dimensions)
+    plate = wf.CrackedPlate(width=200, crack_length=100, refinement=sized(1, coarse=0.25), **dimensions)
     steel = {"young_modulus": 200_000, "poisson_ratio": 0.3}
     return wf.Case(
         title="A crack in a strength-mismatched weld",
@@ -55,9 +56,9 @@ if __name__ == "__main__":
         solve(mismatch, model=model, weld_width=100 / psi)
         for model in ("plane_stress", "plane_strain")
         for mismatch in (0.5, 2)
-        for psi in (0.5, 1, 2, 4, 10, 20)
+        for psi in SLENDERNESSES
     ]
     # The thicker the plate, the more the base metal holds a soft weld back.
-    solids = [solve(0.5, model="solid", thickness=thickness, weld_width=20) for thickness in (5, 20, 50, 100)]
+    solids = [solve(0.5, model="solid", thickness=thickness, weld_width=20) for thickness in THICKNESSES]
     surface = say(wf.run_case(surface_crack, OUT)["assessments"]["mismatch"])
     chart(plane, solids, surface, OUT)

@@ -48,7 +48,7 @@ def chart(plane, solids, surface, out):
             draw(left, results, model.replace("_", " ") if mismatch == 2 else None, colour)
         for axes, found in ((middle, solids[0]), (right, surface)):
             axes.plot(found["curves"]["slenderness"], found["curves"][model], ":", color=colour)
-    for found, colour in zip(solids, ("#a6dba0", "#5aae61", "#1b7837", "#00441b"), strict=True):
+    for found, colour in zip(solids, ("#a6dba0", "#5aae61", "#1b7837", "#00441b"), strict=False):
         draw(middle, [found], f"w/t = {_row(found)['w/t']:g}", colour)
     draw(right, [surface], f"a/t = {_row(surface)['a/t']:g}, w/t = {_row(surface)['w/t']:g}", "#762a83")
     titles = ("Plane plates, M = 0.5 and 2", "Thickness, M = 0.5", f"Surface crack, M = {surface['mismatch']:g}")

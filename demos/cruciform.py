@@ -3,19 +3,19 @@
 After S.-M. Kim, Y.-N. Kim, S.-H. Lee and M.-H. Kim (2012). The plates' thicknesses and the fits to the tests are
 theirs. The welds, the root gap, the length between the grips and the exact places of the four sites are ASSUMED.
 
-    python demos/cruciform.py
+    python demos/cruciform.py [--coarse]
     mpirun -n 2 python demos/cruciform.py
 """
 
-from pathlib import Path
-
 from cruciform_comparison import compare
+from size import OUTPUT, sized
 
 import weldfem as wf
 
-OUT = Path("out/cruciform")
+OUT = OUTPUT / "cruciform"
 NOMINAL = 100  # MPa, the range in the main plate
 PLATES = {"ATOS70": (16, 14), "SM490A": (19, 16)}  # main and cross, mm
+STEELS = sized(list(PLATES), coarse=["ATOS70"])  # the study sets the sizes of the cells
 
 
 def joint_of(steel, **mesh):
@@ -74,4 +74,4 @@ def study(steel):
 
 
 if __name__ == "__main__":
-    compare({steel: study(steel) for steel in PLATES}, NOMINAL, OUT)
+    compare({steel: study(steel) for steel in STEELS}, NOMINAL, OUT)

@@ -66,7 +66,7 @@ def compare(steels, nominal, out):
         return
     figure = Figure(figsize=(7, 4.4), layout="constrained")
     axes, cycles = figure.subplots(), np.array([3e4, 1e7])
-    for (steel, runs), colour in zip(steels.items(), ("#b2182b", "#2166ac"), strict=True):
+    for (steel, runs), colour in zip(steels.items(), ("#b2182b", "#2166ac"), strict=False):
         _report(steel, runs, nominal)
         found = runs["quadratic"]["structural"]
         label = f"{steel}, fit to the tests, at {found['crack_site']}"

@@ -4,18 +4,18 @@ Two 2-inch schedule 40 pipes of Type 316L are joined in one pass. The torch stri
 out on its own start. The axisymmetric model lays the whole ring at once, so it has no start and no stop. The
 procedure is ASSUMED: this sets one model beside another, and neither beside a measurement.
 
-    python demos/girth_weld_3d.py
+    python demos/girth_weld_3d.py [--coarse]
     mpirun -n 2 python demos/girth_weld_3d.py
 """
 
 import math
-from pathlib import Path
 
 from girth_weld_3d_chart import compare
+from size import OUTPUT, sized
 
 import weldfem as wf
 
-OUT = Path("out/girth_weld_3d")
+OUT = OUTPUT / "girth_weld_3d"
 
 BORE, WALL, ROOT, BEVEL = 26.25, 3.9, 2, 30
 SECTION = {"bore_radius": BORE, "wall": WALL, "root_width": ROOT, "bevel_angle": BEVEL, "pipe_length": 60, "passes": 1}
@@ -46,10 +46,12 @@ def girth_weld(title, pipe, source, angles=(0,)):
         probes={f"bore_{angle}": pipe.wall_at(6, angle)[0] for angle in angles},
         cuts={name: wf.Cut(start=bore, end=outside) for name, (bore, outside) in walls.items()},
         steps=[wf.WeldStep(name="welding", passes=pipe.beads, source=source, loads=loads)],
+        refine_steps=sized(1, coarse=0.5),
     )
 
 
-ring = wf.Pipe(**SECTION, refinement=REFINEMENT, model="solid", cells_around=32)
+cells = sized({"cells_around": 32}, coarse={"cells_around": 36, "order": 1})  # straight edges must be shorter
+ring = wf.Pipe(**SECTION, refinement=REFINEMENT, model="solid", **cells)
 cases = {
     "solid": girth_weld("Girth weld under a moving torch", ring, torch, angles=(0, 90, 180, 270)),
     "axisymmetric": girth_weld("Girth weld, all at once", wf.Pipe(**SECTION, refinement=REFINEMENT), arc),

@@ -4,7 +4,7 @@ After S.-H. Lee and others (2006). An SA-508 Grade 3 nozzle is welded with E7016
 held axially. One weld simulation serves the study's ten cases, and a heat treatment branches from it too. Everything
 marked ASSUMED is ours, so expect the paper's trends and not its digits.
 
-    python demos/outlet_nozzle.py
+    python demos/outlet_nozzle.py [--coarse]
     mpirun -n 2 python demos/outlet_nozzle.py
 """
 
@@ -12,10 +12,11 @@ from pathlib import Path
 
 from outlet_nozzle_cases import write_cases
 from outlet_nozzle_service import transients
+from size import OUTPUT, sized
 
 import weldfem as wf
 
-OUT = Path("out/outlet_nozzle")
+OUT = OUTPUT / "outlet_nozzle"
 
 # As in the study, all three have the nozzle's properties. The compositions are ASSUMED within their specifications.
 compositions = {
@@ -59,7 +60,7 @@ def zone(percent):
 
 def service(name, percent, **keys):
     cladding = {"thickness": 5, "conductivity": 17}  # ASSUMED
-    keys |= {"max_cycles": 6} if keys.get("plasticity") else {}
+    keys |= {"max_cycles": sized(6, coarse=2)} if keys.get("plasticity") else {}
     return wf.TransientsStep(
         name=name, start_from=f"zone {percent}", wetted="bore", cladding=cladding, transients=transients, **keys
     )
@@ -90,7 +91,9 @@ case = wf.Case(
         "treatment are assumed."
     ],
     initial_temperature=25,
-    geometry=wf.MeshFile(file=Path(__file__).parents[1] / "meshes/outlet_nozzle.geo", model="axisymmetric"),
+    geometry=wf.MeshFile(
+        file=Path(__file__).parents[1] / "meshes/outlet_nozzle.geo", model="axisymmetric", order=sized(2, coarse=1)
+    ),
     materials=materials,
     supports=[wf.Support(on=ends, fix=["y"])],
     cuts={"centre line": wf.Cut(start=(533, 0), end=(633, 0)), "traverse": wf.Cut(start=(533, -45), end=(633, 0))},
@@ -102,6 +105,7 @@ case = wf.Case(
         ),
         one_pass,
     ],
+    refine_steps=sized(1, coarse=0.5),
 )
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The outlet nozzle's service: the groups and counts of Lee and others (2006), with ASSUMED histories."""
 
+from size import sized
+
 import weldfem as wf
 
 HOT, PRESSURE = 320, 15.5  # °C and MPa at full power
@@ -49,3 +51,4 @@ transients = [
     upset("U6", 20, -70, 120, -6.0),
     shift("cool-down", "cool-down", 500, HOT, 20, 19_400, (PRESSURE, 0)),
 ]
+transients = sized(transients, coarse=[one for one in transients if one.group in ("heat-up", "U3", "U4", "cool-down")])

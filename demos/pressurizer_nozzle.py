@@ -5,20 +5,19 @@ with Alloy 182 to a Type 304 safe end. The paper gives the bore, the wall, the w
 starting temperature and count, and the piping loads. Everything marked ASSUMED is ours, so expect the paper's
 trends and not its digits.
 
-    python demos/pressurizer_nozzle.py
+    python demos/pressurizer_nozzle.py [--coarse]
     mpirun -n 2 python demos/pressurizer_nozzle.py
 """
 
-from pathlib import Path
-
 from published import compare_nozzle
+from size import OUTPUT, sized
 
 import weldfem as wf
 
-OUT = Path("out/pressurizer_nozzle")
+OUT = OUTPUT / "pressurizer_nozzle"
 
 # The body. Its other dimensions are ASSUMED: they are the builder's defaults.
-nozzle = wf.Nozzle(bore_radius=65.913, wall=29.718, passes=7)
+nozzle = wf.Nozzle(bore_radius=65.913, wall=29.718, passes=sized(7, coarse=3), refinement=sized(1, coarse=0.25))
 materials = {
     "nozzle steel": wf.Material(library="SA-508", regions=["head", "nozzle"]),
     "weld metal": wf.Material(library="Alloy 82/182", regions=["buttering", "weld"]),
