@@ -195,6 +195,18 @@ def test_mistakes_stand_beside_their_fields_and_can_be_undone(page, file):
     expect(page.locator("#mistakes")).to_contain_text("Did you mean 'bottom'")
 
 
+def test_a_suspected_slip_is_a_warning_beside_its_field_until_the_unit_is_written(page):
+    go_to(page, "Settings")
+    row = page.locator('[data-key="initial_temperature"]')
+    expect(row).to_contain_text("starts free of stress")
+    enter(page, {"initial_temperature": "293.15"})
+    expect(row.locator(".warning")).to_contain_text("kelvin")
+    expect(page.locator("#warnings li")).to_have_count(1)
+    expect(page.locator("#mistakes li")).to_have_count(0)
+    enter(page, {"initial_temperature": "293.15 K"})
+    expect(page.locator("#warnings li, .warning")).to_have_count(0)
+
+
 def test_a_new_key_and_a_new_kind_of_step_appear_by_themselves(page, file, monkeypatch):
     monkeypatch.setattr("weldfem.gui.actions.Case", LaterCase)
     page.reload()

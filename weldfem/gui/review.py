@@ -1,4 +1,4 @@
-"""What the page shows of a case's text: its values, its mistakes, and the numbers to draw and plot."""
+"""What the page shows of a case's text: its values, its mistakes and warnings, and the numbers to draw and plot."""
 
 import math
 from contextlib import suppress
@@ -10,12 +10,16 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from weldfem.case.base import faults_of, line_of
 from weldfem.case.case import Case
+from weldfem.case.draft import Draft
 from weldfem.case.reading import parse_case
 from weldfem.case.references import forgotten_beads
 from weldfem.case.tables.columns import read_pasted
 from weldfem.case.units import Coordinate, Measure
+from weldfem.check.plausibility import review_inputs
 from weldfem.errors import InputError
 from weldfem.gui.sections import loads
+from weldfem.materials.metal import metals_of
+from weldfem.records import Notes
 from weldfem.steps.transients.keys import Transient
 
 
@@ -25,12 +29,24 @@ def review(text: str, file: Path) -> dict[str, Any]:
         given = loads(text)
         values = _for_json(given)
     except (ValueError, RecursionError) as error:
-        return {"values": None, "mistakes": [f"Not valid TOML: {error}. Correct it under Text."], "marks": {}}
+        return {
+            "values": None,
+            "mistakes": [f"Not valid TOML: {error}. Correct it under Text."],
+            "warnings": [],
+            "marks": {},
+        }
     try:
-        mistakes = forgotten_beads(parse_case(given, file))
+        case = parse_case(given, file)
+        mistakes, warnings = forgotten_beads(case), _suspected_slips(case)
     except InputError as error:
-        mistakes = mistakes_in(str(error), file)
-    return {"values": values, "mistakes": mistakes, "marks": marks(given, file)}
+        mistakes, warnings = mistakes_in(str(error), file), []
+    return {"values": values, "mistakes": mistakes, "warnings": warnings, "marks": marks(given, file)}
+
+
+def _suspected_slips(case: Case) -> list[str]:
+    """Those that show without a mesh. Check finds the others."""
+    draft = Draft(case)
+    return [slip.warning for slip in review_inputs(draft, metals_of(draft), None, None, Notes()).slips]
 
 
 def mistakes_in(message: str, file: Path) -> list[str]:

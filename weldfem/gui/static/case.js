@@ -5,7 +5,16 @@ import { ask } from "./server.js";
 
 const TYPING_PAUSE = 350; // ms
 
-export const state = { name: "", text: "", savedText: null, stamp: null, values: null, mistakes: [], earlier: [] };
+export const state = {
+  name: "",
+  text: "",
+  savedText: null,
+  stamp: null,
+  values: null,
+  mistakes: [],
+  warnings: [],
+  earlier: [],
+};
 
 const listeners = [];
 let queue = Promise.resolve();

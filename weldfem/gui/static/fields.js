@@ -15,11 +15,6 @@ const COMMON = new Set(
 const SELDOM = new Set(
   "start_from order subdivisions sector cells_around cuts.hoop search_to weld_to fluid group".split(" "),
 );
-const REMARKS = {
-  "piping_loads.force": "axial, shear, shear",
-  "piping_loads.moment": "torsion, bending, bending",
-  "assessments.curve": "the material's, if left out",
-};
 const FEW = 7;
 const TABLES = new Set(["object", "union"]);
 
@@ -29,9 +24,17 @@ export const unfolded = new Map();
 const isNested = (node) => TABLES.has(node.type) || node.type === "map" || (node.item && isNested(node.item));
 const singular = (key) => spaced(key.at(-1)).replace(/s$/, "");
 
-/** One line, until it is clicked. */
-const about = (node, open) =>
-  node.about && el("details.about", { open }, el("summary", {}, node.about.replaceAll("`", "").replace(/\s+/g, " ")));
+const plain = (text) => text.replaceAll("`", "");
+
+/** The first paragraph of a docstring, until it is clicked. Its examples are in Python, so they are left out. */
+function about(node) {
+  const [first, ...rest] = plain(node.about ?? "")
+    .split(/\n+Examples?:/)[0]
+    .split("\n\n");
+  const paragraph = (text) => (text.startsWith(" ") ? el("pre", {}, text) : el("p", {}, text.replaceAll("\n", " ")));
+  if (!rest.length) return first && el("p.about", {}, first);
+  return el("details.about", {}, el("summary", {}, first), rest.map(paragraph));
+}
 
 function control(node, key) {
   if (key.length === 3 && key[0] === "materials" && key[2] === "library") {
@@ -57,7 +60,7 @@ function row(key, label, controls, remark) {
     "div.row",
     { "data-key": keyText(key) },
     caption,
-    el("div.control", {}, controls, remark && el("span.aside", {}, remark)),
+    el("div.control", {}, controls, remark && el("span.aside", {}, plain(remark))),
   );
 }
 
@@ -91,10 +94,10 @@ function card(key, words, tools, body, isOpen) {
 }
 
 export function field(node, key) {
-  if (!isNested(node))
-    return row(key, titled(key.at(-1)), control(node, key), node.remark || REMARKS[`${key.at(-3)}.${key.at(-1)}`]);
+  if (!isNested(node)) return row(key, titled(key.at(-1)), control(node, key), node.remark);
   const heading = key.length > 1 && el("h3", {}, titled(key.at(-1)));
-  return el("div.group", { "data-key": keyText(key) }, heading, nested(node, key));
+  const remark = heading && node.remark && el("p.about", {}, plain(node.remark));
+  return el("div.group", { "data-key": keyText(key) }, heading, remark, nested(node, key));
 }
 
 function nested(node, key) {
@@ -124,7 +127,7 @@ function table(node, key) {
   const more = `More: ${rest.map((one) => spaced(one.key)).join(", ")}`;
   return [
     kind !== undefined && row([...key, node.tag], titled(node.tag), kinds(node, key, kind)),
-    about(option, key.length === 1),
+    about(option),
     draw(fields.filter(isCommon)),
     Object.keys(given)
       .filter((name) => name !== node.tag && !fields.some((one) => one.key === name))

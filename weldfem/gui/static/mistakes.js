@@ -1,4 +1,4 @@
-// Mistakes: all of them at the top, and each beside the nearest field that its key names.
+// Mistakes and warnings: all of them at the top, and each beside the nearest field that its key names.
 
 import { at, state, watch } from "./case.js";
 import { byId, el, fill } from "./dom.js";
@@ -32,15 +32,27 @@ function goTo(line) {
   holders(line).at(-1)?.scrollIntoView({ block: "center" });
 }
 
+function list(id, lines) {
+  const item = (line) =>
+    el("li", {}, sectionFor(line) ? el("button", { onclick: () => goTo(withKey(line)) }, line) : line);
+  if (byId(id).dataset.lines !== lines.join("\n")) fill(byId(id), lines.map(item));
+  byId(id).dataset.lines = lines.join("\n");
+}
+
+function noteBeside(line, tag) {
+  const nearest = holders(line).at(-1);
+  const note = nearest && el(tag, {}, line.slice(nearest.dataset.key.length).replace(/^[:.] ?/, ""));
+  if (nearest?.matches(".row")) nearest.lastChild.append(note);
+  else (nearest?.matches("details") ? nearest.querySelector(".body") : nearest)?.prepend(note);
+}
+
 export function showMistakes() {
   // Those of a check hold only for the text that it checked.
   const lines = [
     ...new Set([...state.mistakes, ...(state.checked?.text === state.text ? state.checked.mistakes : [])]),
   ];
-  const item = (line) =>
-    el("li", {}, sectionFor(line) ? el("button", { onclick: () => goTo(withKey(line)) }, line) : line);
-  if (byId("mistakes").dataset.lines !== lines.join("\n")) fill(byId("mistakes"), lines.map(item));
-  byId("mistakes").dataset.lines = lines.join("\n");
+  list("mistakes", lines);
+  list("warnings", state.warnings);
   for (const tab of byId("sections").children)
     tab.classList.toggle(
       "wrong",
@@ -54,13 +66,10 @@ export function showMistakes() {
     .querySelectorAll(".wrong")
     .forEach((holder) => holder.classList.remove("wrong"));
   for (const line of lines.map(withKey)) {
-    const found = holders(line);
-    const nearest = found.at(-1);
-    found.forEach((holder) => holder.classList.add("wrong"));
-    const note = nearest && el("p.mistake.beside", {}, line.slice(nearest.dataset.key.length).replace(/^[:.] ?/, ""));
-    if (nearest?.matches(".row")) nearest.lastChild.append(note);
-    else (nearest?.matches("details") ? nearest.querySelector(".body") : nearest)?.prepend(note);
+    holders(line).forEach((holder) => holder.classList.add("wrong"));
+    noteBeside(line, "p.mistake.beside");
   }
+  for (const line of state.warnings) noteBeside(line, "p.warning.beside");
 }
 
 watch(showMistakes);
