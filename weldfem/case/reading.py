@@ -56,7 +56,7 @@ def read_toml(file: Path) -> dict[str, Any]:
         raise InputError(f"{file}: {_TOO_DEEP}") from None
     except ValueError as error:
         raise InputError(f"{file}: not valid TOML: {error}. {_remedy(str(error), text)}.") from None
-    if excess := _excess(given, ()):
+    if excess := _exceeded_limit(given, ()):
         raise InputError(f"{file}: {excess}")
     return given
 
@@ -69,7 +69,7 @@ def _remedy(error: str, text: str) -> str:
     return f"Correct the syntax {f'of `{line}`' if line else 'there'}. {remedy}"
 
 
-def _excess(given: dict[str, Any] | list[Any], keys: Keys) -> str | None:
+def _exceeded_limit(given: dict[str, Any] | list[Any], keys: Keys) -> str | None:
     """The first limit that is passed."""
     if len(keys) > _DEEPEST:
         return line_of(keys[:2], _TOO_DEEP)
@@ -78,7 +78,7 @@ def _excess(given: dict[str, Any] | list[Any], keys: Keys) -> str | None:
         remedy = "Split the case" if len(keys) == 1 else "Thin the table out"
         return line_of(keys, f"there are {len(given):,} items, and the limit is {most:,}. {remedy}.")
     items = given.items() if isinstance(given, dict) else enumerate(given)
-    found = (_excess(item, (*keys, key)) for key, item in items if isinstance(item, dict | list))
+    found = (_exceeded_limit(item, (*keys, key)) for key, item in items if isinstance(item, dict | list))
     return next(filter(None, found), None)
 
 

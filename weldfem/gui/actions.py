@@ -13,9 +13,9 @@ from weldfem.case.case import FORMAT, Case
 from weldfem.case.schema import describe
 from weldfem.errors import InputError
 from weldfem.gui import review
+from weldfem.gui.dependents import update_dependents
 from weldfem.gui.editing import edited
 from weldfem.gui.folder import ChangedOnDisk, Folder
-from weldfem.gui.following import followed
 from weldfem.gui.processes import Job, Mesher
 from weldfem.materials.shipped import library
 from weldfem.shapes.starters import starter_text, starters
@@ -91,7 +91,7 @@ class Actions:
             text = edited(text, change.action, change.key, change.value)
         file = self._folder.case(name)
         if any(change.key[0] == "geometry" for change in changes):
-            text = followed(text, sound_geometry, file)
+            text = update_dependents(text, sound_geometry, file)
         found = review.review(text, file)
         if found["marks"].get("has_geometry"):
             sound_geometry = found["values"]["geometry"]

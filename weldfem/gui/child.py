@@ -30,10 +30,10 @@ def _mesh_on_request() -> None:
     while request := json.loads(_requests.get()):
         try:
             from weldfem.gui.picture import picture
-            from weldfem.gui.review import part
+            from weldfem.gui.review import read_key
             from weldfem.mesh.load import load_mesh
 
-            geometry = part("geometry", request["geometry"], Path(request["file"]))
+            geometry = read_key("geometry", request["geometry"], Path(request["file"]))
             answer = picture(load_mesh(geometry.model_copy(update={"subdivisions": 0})))
             answer["beads"] = geometry.beads
         except InputError as error:

@@ -20,9 +20,9 @@ def edited(text: str, action: str, key: Key, value: Any = None) -> str:
     with suppress(TOMLKitError, LookupError, TypeError, AttributeError, ValueError):
         expected, sections = loads(text), split(text)
         _change(expected, action, key, value)
-        {"set": _set, "remove": _remove, "rename": _rename, "lower": _lower}[action](sections, key, value)
+        {"set": _set, "remove": _remove, "rename": _rename, "lower": _move_down}[action](sections, key, value)
         # The same change on plain data proves that the text says what was meant, and nothing else.
-        if _essence(loads(changed := join(sections))) == _essence(expected):
+        if _comparable(loads(changed := join(sections))) == _comparable(expected):
             return changed
     raise InputError(f"The form cannot {action} '{key[-1]}' as this file writes it. Change it under Text.")
 
@@ -54,32 +54,32 @@ def _change(table: Any, action: str, key: Key, value: Any) -> None:
         table[value] = table.pop(first)
 
 
-def _essence(value: Any) -> Any:
+def _comparable(value: Any) -> Any:
     """Comparable even with a nan, and without the empty tables and arrays that a removal may leave or not."""
     if isinstance(value, dict):
-        return {name: kept for name, item in value.items() if (kept := _essence(item))}
-    return [_essence(item) for item in value] if isinstance(value, list) else repr(value)
+        return {name: kept for name, item in value.items() if (kept := _comparable(item))}
+    return [_comparable(item) for item in value] if isinstance(value, list) else repr(value)
 
 
 def _item(value: Any) -> Any:
-    return tomlkit.value(_written(value, _WIDTH))
+    return tomlkit.value(_as_toml(value, _WIDTH))
 
 
-def _written(value: Any, width: float = float("inf")) -> str:
+def _as_toml(value: Any, width: float = float("inf")) -> str:
     if isinstance(value, dict):
-        pairs = ", ".join(f"{tomlkit.key(name).as_string()} = {_written(item)}" for name, item in value.items())
+        pairs = ", ".join(f"{tomlkit.key(name).as_string()} = {_as_toml(item)}" for name, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if not isinstance(value, list):
         # Of control characters, tomlkit writes one as TOML 1.0 cannot read it.
         return str(tomlkit.item(value.replace("\x1b", " ") if isinstance(value, str) else value).as_string())
-    items = [_written(item) for item in value]
+    items = [_as_toml(item) for item in value]
     if len(line := ", ".join(items)) <= width:
         return f"[{line}]"
     each = max(1, len(items) * _WIDTH // len(line) - 1)
     return "[\n" + "".join(f"  {', '.join(items[at : at + each])},\n" for at in range(0, len(items), each)) + "]"
 
 
-def _owner(sections: list[Section], key: Key) -> Section:
+def _owning_section(sections: list[Section], key: Key) -> Section:
     """The section in whose body the key stands, or would."""
     return max((s for s in sections if s.key == key[: len(s.key)] != key), key=lambda section: len(section.key))
 
@@ -99,7 +99,7 @@ def _opened(section: Section) -> Iterator[Any]:
 
 def _in_body(sections: list[Section], action: str, key: Key, value: Any) -> bool:
     """Make the change in the owner's body, if that is where the key belongs."""
-    owner = _owner(sections, key)
+    owner = _owning_section(sections, key)
     rest = key[len(owner.key) :]
     is_new_key = action == "set" and len(rest) == 1 and not (isinstance(value, dict) and not owner.key)
     if not (rest[0] in loads(owner.body) or (is_new_key and not _is_entry(key, value))):
@@ -111,7 +111,7 @@ def _in_body(sections: list[Section], action: str, key: Key, value: Any) -> bool
 
 def _is_entry(key: Key, value: Any) -> bool:
     """A table that deserves a header."""
-    return isinstance(value, dict) and (isinstance(key[-1], int) or len(key) <= 2 or len(_written(value)) > _WIDTH)
+    return isinstance(value, dict) and (isinstance(key[-1], int) or len(key) <= 2 or len(_as_toml(value)) > _WIDTH)
 
 
 def _set(sections: list[Section], key: Key, value: Any) -> None:
@@ -127,7 +127,7 @@ def _set(sections: list[Section], key: Key, value: Any) -> None:
     for key, table in tables:
         kin = next(key[:n] for n in range(len(key), -1, -1) if any(s.is_under(key[:n]) for s in sections))
         at = replaced or 1 + max(at for at, section in enumerate(sections) if section.is_under(kin))
-        body = "".join(f"{tomlkit.key(name).as_string()} = {_written(item, _WIDTH)}\n" for name, item in table.items())
+        body = "".join(f"{tomlkit.key(name).as_string()} = {_as_toml(item, _WIDTH)}\n" for name, item in table.items())
         sections[at - 1].body += "" if join(sections[:at]).endswith("\n\n") else "\n"
         sections.insert(at, Section(key, lead, f"{header_of(key)}\n", body + "\n" * (at < len(sections))))
         replaced, lead = None, ""
@@ -139,7 +139,7 @@ def _remove(sections: list[Section], key: Key, _: None) -> None:
 
 
 def _rename(sections: list[Section], key: Key, name: str) -> None:
-    owner = _owner(sections, key)
+    owner = _owning_section(sections, key)
     with _opened(owner) as document:
         _rename_within(document, key[len(owner.key) :], name)
     for section in (section for section in sections if section.is_under(key)):
@@ -161,7 +161,7 @@ def _rename_within(table: Any, key: Key, name: str) -> None:
             body[at] = tomlkit.parse(line).body[0][0], item
 
 
-def _lower(sections: list[Section], key: Key, _: None) -> None:
+def _move_down(sections: list[Section], key: Key, _: None) -> None:
     if _in_body(sections, "lower", key, None):
         return
     pair = [[s for s in sections if s.is_under((*key[:-1], int(key[-1]) + step))] for step in (0, 1)]

@@ -73,7 +73,7 @@ class Folder:
                 return found
             if not os.access(path, os.W_OK):
                 raise InputError(f"{name} may not be written. Save it under another name.")
-            data = _in_the_manner_of(path.read_bytes(), text)
+            data = _encoded_like(path.read_bytes(), text)
         staged = path.with_name(f".saving-{secrets.token_hex(8)}")
         try:
             with staged.open("xb") as file:
@@ -92,7 +92,7 @@ def _stamp(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _in_the_manner_of(earlier: bytes, text: str) -> bytes:
+def _encoded_like(earlier: bytes, text: str) -> bytes:
     """With the same byte-order mark, and the commoner line end."""
     marks = (("\N{BYTE ORDER MARK}".encode(encoding), encoding) for encoding in _ENCODINGS)
     mark, encoding = next((found for found in marks if earlier.startswith(found[0])), (b"", "utf-8"))

@@ -13,7 +13,7 @@ _MOST_POLYGONS = 200_000
 _FROM_A_CORNER = np.array([[0.8, 0, -0.6], [-0.28, 0.8844, -0.3733], [0.5307, 0.4667, 0.7075]])
 
 
-def _ring(nodes: Array) -> Indices:
+def _perimeter_order(nodes: Array) -> Indices:
     """The order in which the nodes of a flat reference face go round it."""
     arms = nodes - nodes.mean(axis=0)
     return np.argsort(np.arctan2(*(np.linalg.svd(arms)[2][:2] @ arms.T)))
@@ -26,12 +26,12 @@ def picture(mesh: Mesh) -> dict[str, Any]:
     seen = mesh.points @ view.T
     if dimension == 3:
         cells, sides = np.nonzero(np.bincount(mesh.face_numbers.ravel())[mesh.face_numbers] == 1)
-        rings = np.array([nodes[_ring(mesh.cell.nodes[nodes])] for nodes in mesh.cell.face_nodes])
+        rings = np.array([nodes[_perimeter_order(mesh.cell.nodes[nodes])] for nodes in mesh.cell.face_nodes])
         polygons = mesh.cells[cells[:, None], rings[sides]]
         order = np.argsort(seen[polygons, 2].mean(axis=1))
         cells, sides, polygons = cells[order], sides[order], polygons[order]
     else:
-        cells, polygons = np.arange(len(mesh.cells)), mesh.cells[:, _ring(mesh.cell.nodes)]
+        cells, polygons = np.arange(len(mesh.cells)), mesh.cells[:, _perimeter_order(mesh.cell.nodes)]
     if len(polygons) > _MOST_POLYGONS:
         raise InputError(f"The form draws up to {_MOST_POLYGONS:,} faces, and this has {len(polygons):,}. Use Check.")
 

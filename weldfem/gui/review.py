@@ -68,7 +68,7 @@ def _reader(model: type[BaseModel], key: str) -> TypeAdapter[Any]:
     return TypeAdapter(Annotated[field.annotation, *field.metadata, None])
 
 
-def part(key: str, given: Any, file: Path, model: type[BaseModel] = Case) -> Any:
+def read_key(key: str, given: Any, file: Path, model: type[BaseModel] = Case) -> Any:
     """One key of a case, read by itself, so that it is drawn even while others are wrong."""
     try:
         return _reader(model, key).validate_python(given, context={"folder": file.parent})
@@ -85,12 +85,12 @@ def marks(given: dict[str, Any], file: Path) -> dict[str, Any]:
     found: dict[str, dict[str, Any]] = {"cuts": {}, "probes": {}}
     geometry = None
     with suppress(InputError):
-        geometry = part("geometry", given.get("geometry"), file)
+        geometry = read_key("geometry", given.get("geometry"), file)
     found["cuts"] |= geometry.cuts if geometry else {}
     for key, sound in found.items():
         for name, entry in given[key].items() if isinstance(given.get(key), dict) else ():
             with suppress(InputError):
-                sound |= part(key, {name: entry}, file)
+                sound |= read_key(key, {name: entry}, file)
     cuts = {name: [cut.start, cut.end] for name, cut in found["cuts"].items()}
     return found | {
         "cuts": cuts,
@@ -105,13 +105,13 @@ def wall_cut(geometry: Any, y: Any, file: Path) -> dict[str, Any]:
         height = TypeAdapter(Coordinate).validate_python(y)
     except ValidationError as error:
         raise _refusal(error, y, "y") from None
-    ends = part("geometry", geometry, file).wall_at(height)
+    ends = read_key("geometry", geometry, file).wall_at(height)
     return {key: [round(x, 9) for x in point] for key, point in zip(("start", "end"), ends, strict=True)}
 
 
 def history(given: Any, file: Path) -> dict[str, Any]:
     """A transient's columns in bare units, whether they are typed or in a file."""
-    return dict(part("history", given, file, Transient).model_dump(exclude_none=True))
+    return dict(read_key("history", given, file, Transient).model_dump(exclude_none=True))
 
 
 def pasted(text: str, units: dict[str, str], required: list[str]) -> dict[str, list[Any]]:

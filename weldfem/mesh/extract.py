@@ -40,7 +40,7 @@ def extract(geometry: Geometry, scale: float) -> Mesh:
         for _, entity in gmsh.model.getEntities(dimension)
         for shape, nodes in _cells_of(dimension, entity, geometry.order)
     ]
-    mesh, entities, used = assembled(points, blocks)
+    mesh, entities, used = assemble_mesh(points, blocks)
     read_groups(mesh, entities, tags[used[used < len(tags)]])
     return mesh
 
@@ -52,7 +52,7 @@ def wrong_dimension(found: int, geometry: Geometry) -> str:
     return f'the mesh is {max(found, 0)}D, which does not fit model = "{geometry.model}". Use {wanted}'
 
 
-def assembled(points: Array, blocks: Sequence[_Block]) -> tuple[Mesh, Indices, Indices]:
+def assemble_mesh(points: Array, blocks: Sequence[_Block]) -> tuple[Mesh, Indices, Indices]:
     """A mesh without groups, the label of each cell, and which of the `points` each node is, or a number beyond."""
     dimension = blocks[0][1].dimension
     if len({shape for _, shape, _ in blocks}) > 1:

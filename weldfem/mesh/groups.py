@@ -55,7 +55,7 @@ def _lower_group(mesh: Mesh, name: str, entities: list[tuple[int, int]], node_ta
     if dimension == 1:
         return line(mesh, nodes)
     return Group(
-        dimension, marked(mesh, nodes), share=np.bincount(nodes.ravel(), minlength=len(mesh.points)).astype(float)
+        dimension, node_mask(mesh, nodes), share=np.bincount(nodes.ravel(), minlength=len(mesh.points)).astype(float)
     )
 
 
@@ -64,7 +64,9 @@ def faces_at(mesh: Mesh, corners: Indices) -> tuple[Mask, Mask]:
     faces = np.zeros((len(mesh.cells), len(mesh.cell.face_vertices)), bool)
     if corners.shape[1] != mesh.cell.face_vertices.shape[1]:
         return faces, np.ones(len(corners), bool)
-    cells, sides = np.nonzero(marked(mesh, corners[corners >= 0])[mesh.cells][:, mesh.cell.face_vertices].all(axis=2))
+    cells, sides = np.nonzero(
+        node_mask(mesh, corners[corners >= 0])[mesh.cells][:, mesh.cell.face_vertices].all(axis=2)
+    )
     near = mesh.cells[cells[:, None], mesh.cell.face_vertices[sides]]
     own, others = np.split(numbered(np.vstack([corners, near])), [len(corners)])
     faces[cells, sides] = np.isin(others, own)
@@ -72,21 +74,21 @@ def faces_at(mesh: Mesh, corners: Indices) -> tuple[Mask, Mask]:
 
 
 def region(mesh: Mesh, cells: Mask) -> Group:
-    return Group(mesh.cell.dimension, marked(mesh, mesh.cells[cells]), cells=cells)
+    return Group(mesh.cell.dimension, node_mask(mesh, mesh.cells[cells]), cells=cells)
 
 
 def boundary(mesh: Mesh, faces: Mask) -> Group:
     cells, sides = np.nonzero(faces)
     nodes = mesh.cells[cells[:, None], mesh.cell.face_nodes[sides]]
-    return Group(mesh.cell.dimension - 1, marked(mesh, nodes), faces=faces)
+    return Group(mesh.cell.dimension - 1, node_mask(mesh, nodes), faces=faces)
 
 
 def line(mesh: Mesh, edges: Indices) -> Group:
     """Of a solid. Each edge has its two ends, and any middle."""
     lengths = np.linalg.norm(mesh.points[edges[:, 0]] - mesh.points[edges[:, 1]], axis=1)
     weights = np.outer(lengths, [1 / 6, 1 / 6, 2 / 3] if mesh.cell.order == 2 else [1 / 2, 1 / 2])
-    return Group(1, marked(mesh, edges), share=np.bincount(edges.ravel(), weights.ravel(), len(mesh.points)))
+    return Group(1, node_mask(mesh, edges), share=np.bincount(edges.ravel(), weights.ravel(), len(mesh.points)))
 
 
-def marked(mesh: Mesh, nodes: Indices) -> Mask:
+def node_mask(mesh: Mesh, nodes: Indices) -> Mask:
     return np.bincount(nodes.ravel(), minlength=len(mesh.points)) > 0

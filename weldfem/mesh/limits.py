@@ -16,7 +16,7 @@ class SizeError(ValueError):
 
 
 def check_cell_count(count: float, geometry: Geometry) -> None:
-    """`count` is that before any subdivision: a float if it is a forecast."""
+    """`count` is that before any subdivision: a float if it is an estimate."""
     if (total := count * 2 ** (geometry.dimension * geometry.subdivisions)) > MOST_CELLS:
         remedy = "Lower subdivisions" if count <= MOST_CELLS else "Make them larger, and check the unit of their size"
         said = f"{total:,}" if isinstance(total, int) else f"about {float(f'{total:.1g}'):,.0f}"

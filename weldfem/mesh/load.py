@@ -9,22 +9,22 @@ import gmsh
 from weldfem.case.geometry import Geometry, MeshFile
 from weldfem.errors import InputError
 from weldfem.kinds.shape import Shape
+from weldfem.mesh.estimate import estimate_cell_count
 from weldfem.mesh.extract import extract
-from weldfem.mesh.forecast import forecast
 from weldfem.mesh.limits import SizeError, check_cell_count
 from weldfem.mesh.mesh import Mesh
 from weldfem.mesh.readers import msh, msh2
 from weldfem.mesh.readers.inp import read_inp
 from weldfem.mesh.readers.listing import LineError, place
 from weldfem.mesh.readers.script_guard import checked_copy, mesh_bytes
-from weldfem.mesh.session import gmsh_session, mesh_of, subdivided_as_asked
+from weldfem.mesh.session import apply_subdivisions, gmsh_session, mesh_of
 from weldfem.mesh.soundness import check_cells
 
 
 def load_mesh(geometry: Geometry) -> Mesh:
     source = str(geometry.file) if isinstance(geometry, MeshFile) else "geometry"
     try:
-        return subdivided_as_asked(_read(geometry), geometry)
+        return apply_subdivisions(_read(geometry), geometry)
     except ValueError as error:
         where = place(Path(source), error.line) if isinstance(error, LineError) else source
         raise InputError(f"{where}: {error}.") from None
@@ -83,7 +83,7 @@ def _mesh_script(copy: Path, geometry: MeshFile) -> None:
     try:
         _parse(copy)
         if not len(gmsh.model.mesh.getElementTypes()):  # a trial would wipe out what the script has merged or meshed
-            check_cell_count(forecast(dimension), geometry)
+            check_cell_count(estimate_cell_count(dimension), geometry)
         if not len(gmsh.model.mesh.getElementTypes(dimension)):
             gmsh.model.mesh.generate(dimension)
     except SizeError:

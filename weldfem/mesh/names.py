@@ -26,7 +26,7 @@ class Names:
         """As the user knows them: a deck's "Bore:nodes" and "Bore:elements" are both "Bore"."""
         return {name if (name := key.rpartition(":")[0]) in self._mesh.groups else key for key in keys}
 
-    def _having(self, part: str, what: str, names: Sequence[str], key: str) -> list[str]:
+    def _groups_with(self, part: str, what: str, names: Sequence[str], key: str) -> list[str]:
         groups, known = self._mesh.groups, self.known(names, key)
         for name in (name for name in known if getattr(groups[name], part) is None):
             fitting = self._written(other for other, group in groups.items() if getattr(group, part) is not None)
@@ -35,7 +35,7 @@ class Names:
 
     def cells(self, names: Sequence[str], key: str) -> Mask | None:
         """None unless all are regions."""
-        if len(self._having("cells", "a region of cells", names, key)) < len(names):
+        if len(self._groups_with("cells", "a region of cells", names, key)) < len(names):
             return None
         return np.logical_or.reduce([np.asarray(self._mesh.groups[name].cells) for name in names])
 
@@ -43,7 +43,7 @@ class Names:
         """Each name is a boundary and, if `born` is given, no face of it has metal on both sides."""
         mesh = self._mesh
         names = [name for name in names if name != EXPOSED or name in mesh.groups]
-        for name in self._having("faces", "a boundary with an area", names, key):
+        for name in self._groups_with("faces", "a boundary with an area", names, key):
             if born is not None and (self.sides(name, born) > 1).any():
                 self._mistakes.add(
                     f"{key}: '{name}' lies inside the metal, where nothing can act on it. Name a surface."

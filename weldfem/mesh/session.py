@@ -41,7 +41,7 @@ def mesh_of(shape: Shape) -> Mesh:
     return shape.solid_from(mesh_of(shape.model_copy(update={"model": "plane_strain"})))
 
 
-def subdivided_as_asked(mesh: Mesh, geometry: Geometry) -> Mesh:
+def apply_subdivisions(mesh: Mesh, geometry: Geometry) -> Mesh:
     check_cell_count(len(mesh.cells), geometry)
     if not geometry.subdivisions:
         return mesh
@@ -57,7 +57,7 @@ def write_mesh(shape: Shape, path: str | PathLike[str]) -> None:
     """Mesh a built-in shape and save it, with its named groups, as a .msh file."""
     with gmsh_session():
         if shape.is_swept or shape.subdivisions:
-            mesh = subdivided_as_asked(mesh_of(shape), shape)
+            mesh = apply_subdivisions(mesh_of(shape), shape)
             gmsh.clear()
             discrete.add_to_model(mesh)
         else:

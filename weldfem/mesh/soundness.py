@@ -25,13 +25,13 @@ def check_cells(mesh: Mesh, geometry: Geometry) -> None:
     if geometry.model == "axisymmetric" and (radius := mesh.points[:, 0].min()) < -1e-9 * np.ptp(mesh.points):
         cause = f"the mesh reaches x = {radius:g}, but x is the radius. Move it to x ≥ 0"
         raise CellError(int(mesh.points[mesh.cells, 0].min(axis=1).argmin()), cause)
-    hands = _hands(mesh)
+    hands = _jacobian_signs(mesh)
     refuse(hands == 0, "are flat or turned inside out", "Mesh it again there")
     again = np.ones(len(mesh.cells), bool)
     again[np.unique(numbered(mesh.cells), return_index=True)[1]] = False
     refuse(again, "lie on top of others, which would count twice", "Remove the duplicates")
     # Either hand will do, so a cell that is folded right over shows only by lying on the same side as its neighbour.
-    faces, sides = mesh.face_numbers, hands[:, None] * _turns(mesh)
+    faces, sides = mesh.face_numbers, hands[:, None] * _face_orientations(mesh)
     overlapped = (np.abs(np.bincount(faces.ravel(), sides.ravel())) > 1) | (
         np.bincount(faces.ravel(), abs(sides).ravel()) > 2
     )
@@ -41,7 +41,7 @@ def check_cells(mesh: Mesh, geometry: Geometry) -> None:
     )
 
 
-def _hands(mesh: Mesh) -> Array:
+def _jacobian_signs(mesh: Mesh) -> Array:
     """1 for a right-handed cell, -1 for a left-handed one, and 0 for one that is neither throughout."""
     # Near the corners, not at them: a collapsed or quarter-point cell is flat there on purpose.
     centre = mesh.cell.nodes.mean(axis=0)
@@ -56,9 +56,9 @@ def _hands(mesh: Mesh) -> Array:
     return np.concatenate(hands)
 
 
-def _turns(mesh: Mesh) -> Indices:
+def _face_orientations(mesh: Mesh) -> Indices:
     """(cells, faces of a cell): which way the nodes' numbers run round each face, seen from outside. 0 if collapsed."""
-    corners = mesh.cells[:, _outward(mesh.cell)]
+    corners = mesh.cells[:, _outward_faces(mesh.cell)]
     if mesh.cell.dimension == 2:
         return np.sign(corners[..., 1] - corners[..., 0])
     lowest = corners.argmin(axis=2)[..., None]
@@ -66,7 +66,7 @@ def _turns(mesh: Mesh) -> Indices:
     return np.sign(after - before) * np.diff(np.sort(corners)).all(axis=2)
 
 
-def _outward(shape: Cell) -> Indices:
+def _outward_faces(shape: Cell) -> Indices:
     """The corners of each face in order round it, all turning the same way about the outward normal."""
     faces = shape.face_vertices[:, [0, 1, 3, 2]] if shape.name == "hexahedron" else shape.face_vertices
     arms = shape.nodes[faces[:, : shape.dimension]] - shape.nodes.mean(axis=0)

@@ -11,7 +11,7 @@ import numpy as np
 import scipy  # its parts load on first use
 
 from weldfem.mesh.cells import Cell, cell
-from weldfem.mesh.groups import boundary, line, marked, region
+from weldfem.mesh.groups import boundary, line, node_mask, region
 from weldfem.mesh.mesh import Group, Mesh, numbered
 from weldfem.records import Array, Indices, Mask
 
@@ -31,7 +31,7 @@ class _Pattern:
 
 def subdivided(mesh: Mesh) -> Mesh:
     """ValueError says why it cannot be done."""
-    pattern, ways = _pattern(mesh.cell), _ways(mesh)
+    pattern, ways = _pattern(mesh.cell), _core_diagonals(mesh)
     nodes = _numbers(mesh, pattern.weights)
     points = np.empty((nodes.max() + 1, mesh.cell.dimension))
     points[nodes] = pattern.weights @ mesh.points[mesh.cells]
@@ -48,11 +48,11 @@ def subdivided(mesh: Mesh) -> Mesh:
             finer.groups[name] = boundary(finer, faces.reshape(len(cells), -1))
         elif group.dimension == 1:
             owners, edges = _edges_of(name, group, mesh)
-            halves = nodes[owners[:, None, None], _halves(mesh.cell)[edges]]
+            halves = nodes[owners[:, None, None], _half_edges(mesh.cell)[edges]]
             finer.groups[name] = line(finer, halves.reshape(-1, mesh.cell.order + 1))
         else:
             share = np.bincount(renumbered, group.share, len(points)).astype(float)
-            finer.groups[name] = Group(group.dimension, marked(finer, renumbered[group.nodes]), share=share)
+            finer.groups[name] = Group(group.dimension, node_mask(finer, renumbered[group.nodes]), share=share)
     return finer
 
 
@@ -68,7 +68,7 @@ def _numbers(mesh: Mesh, weights: Array) -> Indices:
     return first.argsort().argsort()[mixed].reshape(len(mesh.cells), -1)  # in the cells' order, so neighbours stay near
 
 
-def _ways(mesh: Mesh) -> Indices:
+def _core_diagonals(mesh: Mesh) -> Indices:
     """The core of a tetrahedron is cut along its shortest diagonal, or the cells would flatten with every halving."""
     if mesh.cell.name != "tetrahedron":
         return np.zeros(len(mesh.cells), int)
@@ -105,7 +105,7 @@ def _pattern(shape: Cell) -> _Pattern:
     return _Pattern(weights, children, on_face[children[..., shape.face_vertices]].all(axis=3))
 
 
-def _halves(shape: Cell) -> Indices:
+def _half_edges(shape: Cell) -> Indices:
     """(edges, 2, nodes of a half), among the nodes of all children."""
     ends, lattice = shape.nodes[shape.edge_nodes[:, :2]], _pattern(shape).weights @ shape.nodes
     along = np.array([[0, 0.5, 0.25], [0.5, 1, 0.75]])[:, : shape.order + 1, None]

@@ -8,8 +8,8 @@ import numpy as np
 from weldfem.case.geometry import MeshFile
 from weldfem.errors import InputError
 from weldfem.mesh.cells import ABAQUS_FACES, Cell, cell
-from weldfem.mesh.extract import assembled, wrong_dimension
-from weldfem.mesh.groups import boundary, faces_at, line, marked, region
+from weldfem.mesh.extract import assemble_mesh, wrong_dimension
+from weldfem.mesh.groups import boundary, faces_at, line, node_mask, region
 from weldfem.mesh.limits import check_cell_count, check_group_count
 from weldfem.mesh.mesh import Group, Mesh, numbered
 from weldfem.mesh.readers.inp_cards import Deck
@@ -55,7 +55,7 @@ class _Reader:
         ]
         if other := next((block for block in body if _shape(block).order != _shape(body[0]).order), None):
             raise other.card.error("mixes linear and quadratic elements, whose edges do not fit. Use one order")
-        self._filed, self._elements, used = assembled(model.points * geometry.scale, blocks)
+        self._filed, self._elements, used = assemble_mesh(model.points * geometry.scale, blocks)
         self._nodes = np.full(len(model.points), -1)  # the number in `_filed` of each of the deck's nodes
         self._nodes[used[used < len(model.points)]] = np.flatnonzero(used < len(model.points))
         self.mesh, self._renumbered = at_order(self._filed, geometry.order)
@@ -133,7 +133,7 @@ class _Reader:
             if _dimension(block) == dimension and len(rows := rows_of(block, elements)):
                 nodes = self._nodes[block.nodes[rows]]
                 if dimension == 1:  # some put a line's middle node between its ends, and some after them
-                    vertices = marked(self._filed, self._filed.cells[:, self._filed.cell.face_vertices])
+                    vertices = node_mask(self._filed, self._filed.cells[:, self._filed.cell.face_vertices])
                     nodes = np.take_along_axis(nodes, np.argsort(~vertices[nodes], kind="stable"), axis=1)
                 found.append((nodes[:, : 2 if dimension == 1 else len(_shape(block).face_vertices)], block.lines[rows]))
         return found
@@ -157,7 +157,7 @@ class _Reader:
                 raise ValueError(f"the name '{self._model.spelling[key]}' is given to faces and to edges. Rename one")
             ends, lines = map(np.concatenate, zip(*markers, strict=True))
             every = self._filed.cells[:, mesh.cell.edge_nodes[:, :2]].reshape(-1, 2)
-            near = np.flatnonzero(marked(self._filed, ends[ends >= 0])[every].all(axis=1))
+            near = np.flatnonzero(node_mask(self._filed, ends[ends >= 0])[every].all(axis=1))
             own, others = np.split(numbered(np.vstack([ends, every[near]])), [len(ends)])
             refuse(
                 ~np.isin(own, others), lines, "this element marks no edge of the body's mesh. Embed it, or remove it"
@@ -170,7 +170,7 @@ class _Reader:
     def _listed(self, lots: list[Indices]) -> Mask:
         """Nodes that no cell uses are left out."""
         nodes = self._nodes[joined(lots)]
-        return marked(self._filed, nodes[nodes >= 0])
+        return node_mask(self._filed, nodes[nodes >= 0])
 
     def _of_nodes(self, key: str, listed: Mask) -> dict[str, Group]:
         groups = self._node_sets.groups(listed)

@@ -4,7 +4,7 @@ import numpy as np
 
 from weldfem.case.loads import ALL
 from weldfem.mesh.cells import cell
-from weldfem.mesh.groups import boundary, line, marked, region
+from weldfem.mesh.groups import boundary, line, node_mask, region
 from weldfem.mesh.mesh import Group, Mesh, numbered
 from weldfem.mesh.readers.set_names import SetNames
 from weldfem.records import Indices, Mask
@@ -14,7 +14,7 @@ def at_order(mesh: Mesh, order: int) -> tuple[Mesh, Indices]:
     """The same cells at another order, and the new number of each old node, or -1. New edges are straight."""
     shape, count = cell(mesh.cell.name, order), len(mesh.points)
     if order <= mesh.cell.order:
-        kept = marked(mesh, cells := mesh.cells[:, : len(shape.nodes)])
+        kept = node_mask(mesh, cells := mesh.cells[:, : len(shape.nodes)])
         numbers = np.where(kept, np.cumsum(kept) - 1, -1)
         return Mesh(shape, mesh.points[kept], numbers[cells], {}), numbers
     ends = mesh.cells[:, mesh.cell.edge_nodes].reshape(-1, 2)
@@ -42,7 +42,7 @@ class NodeSets:
         """From the highest dimension down. There are none if a node by itself is not one of the mesh."""
         filed, mesh = self._filed, self._mesh
         inside = (listed | self._added)[filed.cells]
-        if not (listed & ~marked(filed, filed.cells[cells := inside.all(axis=1)])).any():
+        if not (listed & ~node_mask(filed, filed.cells[cells := inside.all(axis=1)])).any():
             return [region(mesh, cells)] if cells.any() else []
         every, groups = inside[:, filed.cell.face_nodes].all(axis=2), []
         left = listed & ~boundary(filed, faces := every & self.outer).nodes
@@ -59,11 +59,11 @@ class NodeSets:
                 owner, edge = np.nonzero(edges)
                 found = mesh.cells[owner[:, None], mesh.cell.edge_nodes[edge]]
                 groups.append(line(mesh, found[np.unique(numbered(found), return_index=True)[1]]))
-                left &= ~marked(filed, filed.cells[owner[:, None], filed.cell.edge_nodes[edge]])
+                left &= ~node_mask(filed, filed.cells[owner[:, None], filed.cell.edge_nodes[edge]])
         if left.any():
             if self._numbers[left].min() < 0:
                 return []
-            nodes = marked(mesh, self._numbers[left])
+            nodes = node_mask(mesh, self._numbers[left])
             groups.append(Group(0, nodes, share=nodes.astype(float)))
         return groups
 

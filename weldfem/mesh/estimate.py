@@ -12,20 +12,20 @@ _FEW_SEGMENTS = {2: 5000, 3: 1000}
 _ENOUGH_CELLS = 10_000  # to tell how fast their number grows
 
 
-def forecast(dimension: int) -> float:
+def estimate_cell_count(dimension: int) -> float:
     """0 if it is plainly not many, or cannot be told. The model is left without a mesh."""
     try:
-        return _forecast(dimension)
+        return _extrapolated_count(dimension)
     except Exception:  # Gmsh raises nothing more specific. What it cannot mesh coarsely, it may well mesh finely.
         return 0
 
 
-def _forecast(dimension: int) -> float:
+def _extrapolated_count(dimension: int) -> float:
     curves, layered = len(gmsh.model.getEntities(1)), 0.0
     for coarser in (1e8, 1e6, 1e4, 100, 1):
-        with _trial(1, coarser):
+        with _trial_mesh(1, coarser):
             # The layers of an extrusion take no notice of the cells' size, and so are all there at once.
-            layered = layered or _in_layers(dimension)
+            layered = layered or _extruded_count(dimension)
             if (segments := _count(1) - 10 * curves) > _FEW_SEGMENTS[dimension]:
                 break
     else:
@@ -34,7 +34,7 @@ def _forecast(dimension: int) -> float:
         return layered
     coarser, before = coarser * segments / 10, 0
     while coarser > 2:
-        with _trial(dimension, coarser):
+        with _trial_mesh(dimension, coarser):
             count = _count(dimension)
         if count > _ENOUGH_CELLS and before:
             return count * coarser ** min(math.log2(count / before), dimension)
@@ -42,7 +42,7 @@ def _forecast(dimension: int) -> float:
     return 0
 
 
-def _in_layers(dimension: int) -> float:
+def _extruded_count(dimension: int) -> float:
     """The cells of those surfaces or volumes that have the edges of a square or a cube, were they meshed as grids."""
     total = 0.0
     for entity in gmsh.model.getEntities(dimension):
@@ -59,7 +59,7 @@ def _count(dimension: int, entity: int = -1) -> int:
 
 
 @contextmanager
-def _trial(dimension: int, coarser: float) -> Iterator[None]:
+def _trial_mesh(dimension: int, coarser: float) -> Iterator[None]:
     options = {
         "MeshSizeFactor": coarser * gmsh.option.getNumber("Mesh.MeshSizeFactor"),
         "FlexibleTransfinite": 1,

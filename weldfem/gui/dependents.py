@@ -10,17 +10,17 @@ from typing import Any
 from weldfem.case.geometry import Geometry
 from weldfem.errors import InputError
 from weldfem.gui.editing import edited
-from weldfem.gui.review import marks, part
+from weldfem.gui.review import marks, read_key
 from weldfem.gui.sections import Key, loads
 
 _ON_THE_FACE = 1e-3  # mm
 
 
-def followed(text: str, sound_geometry: Any, file: Path) -> str:
+def update_dependents(text: str, sound_geometry: Any, file: Path) -> str:
     """`sound_geometry` is the last that had no mistake, since a number is often wrong while it is half typed."""
     given = loads(text)
     with suppress(InputError):
-        old, new = (part("geometry", geometry, file) for geometry in (sound_geometry, given.get("geometry")))
+        old, new = (read_key("geometry", geometry, file) for geometry in (sound_geometry, given.get("geometry")))
         if old and type(old) is type(new):
             changes = (*_radii(marks(given, file), old, new), *_passes(given.get("steps"), old, new))
             return reduce(lambda so_far, change: edited(so_far, "set", *change), changes, text)
