@@ -44,6 +44,7 @@ from weldfem.case.solver import Solver
 from weldfem.errors import InputError, SolveError
 from weldfem.kinds.shape import Shape
 from weldfem.mesh.requirements import require_mesher
+from weldfem.reader.results import open_results
 from weldfem.run import run_case
 from weldfem.shapes.butt_joint.shape import ButtJoint
 from weldfem.shapes.cracked_plate.shape import CrackedPlate
@@ -109,6 +110,7 @@ __all__ = [
     "Transient",
     "TransientsStep",
     "WeldStep",
+    "open_results",
     "read_case",
     "run_case",
     "write_mesh",
