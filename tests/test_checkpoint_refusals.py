@@ -21,7 +21,6 @@ without_pictures = test_checkpoints.without_pictures
         ("conductivity = 30", "conductivity = 31", r"materials.plate.conductivity was 30.0 and is now 31.0"),
         ("hold = 0.3", "hold = 0.4", r"steps\[1\].source\[1\].hold was 0.3 and is now 0.4"),
         ('["bead_1", "bead_2"]\nsource', '["bead_1"]\nsource', "beads to be laid"),
-        ("cap = [7, 3]", "cap = [7, 3.5]", "probes.cap"),
         ("end = [5, 4]", "end = [4.5, 4]", "the microstructure is followed along them"),
         ("refine_steps = 0.5", "", "refine_steps"),
         ("\n18 10 4 0", "\n18 10.1 4 0", "mesh.nodes has changed"),

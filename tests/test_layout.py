@@ -16,7 +16,8 @@ LAYERS = """
     interruption
     parallel records
     tensors
-    case kinds materials mesh shapes fem output body steps assess check checkpoint export studies run extend __init__
+    case kinds materials mesh shapes fem output body steps assess check checkpoint export reader studies run extend \
+    __init__
     verification
     gui
     cli
@@ -26,6 +27,7 @@ LAYER = {part: row for row, parts in enumerate(LAYERS.splitlines()) for part in 
 FILES = [file.relative_to(ROOT / "weldfem") for file in ROOT.glob("weldfem/**/*.py")]
 COMMANDS = {
     "run": "--out --quiet --resume --sensitivity",
+    "assess": "--out --quiet",
     "check": "--out",
     "new": "",
     "materials": "--plot",
@@ -43,7 +45,7 @@ RELEASED = """
 """
 
 
-ADDED = ["PrimaryStress"]
+ADDED = ["PrimaryStress", "assess_case", "open_results"]
 
 
 def imported_by(file):

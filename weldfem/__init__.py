@@ -45,7 +45,7 @@ from weldfem.errors import InputError, SolveError
 from weldfem.kinds.shape import Shape
 from weldfem.mesh.requirements import require_mesher
 from weldfem.reader.results import open_results
-from weldfem.run import run_case
+from weldfem.run import assess_case, run_case
 from weldfem.shapes.butt_joint.shape import ButtJoint
 from weldfem.shapes.cracked_plate.shape import CrackedPlate
 from weldfem.shapes.cruciform.shape import Cruciform
@@ -110,6 +110,7 @@ __all__ = [
     "Transient",
     "TransientsStep",
     "WeldStep",
+    "assess_case",
     "open_results",
     "read_case",
     "run_case",

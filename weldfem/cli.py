@@ -60,6 +60,20 @@ def run(
 
 
 @app.command()
+def assess(
+    case: Annotated[Path, typer.Argument(help="The case file, in TOML.", readable=False)],
+    out: Annotated[Path | None, typer.Option(help="The folder of the finished run.", show_default="out/CASE")] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Print errors only.")] = False,
+) -> None:
+    """Make new or changed assessments on a finished run, without solving, and write its results and report again.
+
+    The exit status is 0 for any verdict, and 2 for bad input or a case that the stored run does not answer.
+    """
+    with _exit_status():
+        weldfem.assess_case(read_to_run(case), out or Path("out", case.stem), quiet=quiet)
+
+
+@app.command()
 def check(
     case: Annotated[Path, typer.Argument(help="The case file, in TOML.", readable=False)],
     out: Annotated[Path | None, typer.Option(help="The folder for check.html.", show_default="out/CASE")] = None,

@@ -1,6 +1,8 @@
-"""The one path: case → mesh → steps → assessments → results."""
+"""The one path: check → solve → assess → write. Each of the four can be called alone."""
 
 import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -13,14 +15,44 @@ from weldfem.case.draft import Draft
 from weldfem.case.geometry import MeshFile
 from weldfem.check.plausibility.slips import with_slips
 from weldfem.check.stages import Checks
-from weldfem.checkpoint import archive, description
+from weldfem.checkpoint import archive, chain, description
+from weldfem.checkpoint.chain import Checkpointing
 from weldfem.errors import InputError, Mistakes
 from weldfem.kinds.assessment import Context
+from weldfem.kinds.outcome import Outcome
 from weldfem.mesh.readers.script_guard import included_files
 from weldfem.output import folder, results
 from weldfem.output.terminal import Terminal
-from weldfem.records import Notes, Solution
+from weldfem.records import Notes, Solution, StepRecord
 from weldfem.studies.sensitivity import repeat, spread
+
+# Told the step's name, what is being done, the fraction that is finished, and whether that is a milestone.
+type Progress = Callable[[str, str, float, bool], None]
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A case that has passed the checks that need no solver."""
+
+    case: Case
+    checks: Checks  # with its materials, its notes and, until it is solved, its mesh
+    given: dict[str, Any]  # the input as results.json records it, on the first rank
+    started: float
+
+
+@dataclass(frozen=True)
+class Solved:
+    """Both are whole on the first rank alone."""
+
+    solution: Solution = field(default_factory=Solution)
+    checkpoints: list[Path] = field(default_factory=list)  # one for each step, if they are kept
+
+
+@dataclass(frozen=True)
+class Assessed:
+    results: dict[str, Any]  # what results.json holds, but for its list of files
+    outcomes: dict[str, Outcome]
+    solution: Solution  # with the fields that the assessments have added
 
 
 def run_case(
@@ -38,76 +70,135 @@ def run_case(
     pass and step, and `resume` goes on from those that still hold for the case. `sensitivity` repeats the case with a
     finer mesh, finer steps and each rule of hardening, and adds the spread to the results.
     """
-    started, notes = time.perf_counter(), Notes(assumptions=list(case.assumptions))
+    if out is None:
+        mistake = "resume needs the folder that holds the checkpoints. Give out." if resume else ""
+        return run(case, None, None, quiet=quiet, sensitivity=sensitivity, mistake=mistake)
+    checkpointing = Checkpointing(Path(out, folder.CHECKPOINTS), "resume" if resume else "fresh")
+    return run(case, Path(out), checkpointing, quiet=quiet, sensitivity=sensitivity)
+
+
+def assess_case(case: Case, out: str | PathLike[str], *, quiet: bool = False) -> dict[str, Any]:
+    """Make a case's assessments on the finished run in the folder `out`, without solving.
+
+    The case may have other assessments, probes and cuts than the one that was run. The results and the report are
+    written as by `run_case`, and what results.json holds is returned. Under MPI, call it on every rank.
+
+    Raises:
+        InputError: The case is wrong, its model or steps differ from the stored run, or an assessment needs
+            something that the checkpoints do not give. The folder is then left as it was.
+    """
+    return run(case, Path(out), Checkpointing(Path(out, folder.CHECKPOINTS), "assess"), quiet=quiet)
+
+
+def run(
+    case: Case,
+    out: Path | None,
+    checkpointing: Checkpointing | None,
+    *,
+    quiet: bool = True,
+    sensitivity: bool = False,
+    mistake: str = "",
+) -> dict[str, Any]:
+    """The four parts in order, on every rank. Without `out`, the last is left out."""
     silent = quiet or not parallel.is_root()
     with parallel.together(), parallel.one_thread_each(), Terminal(case.title, silent=silent) as terminal:
-        checks = Checks(Draft(case), notes)
-        checks.before_solver()
-        with checks.mistakes.noting():
-            if out is not None:
-                parallel.on_root(lambda: folder.check_writable(Path(out)))
-            elif resume:
-                raise InputError("resume needs the folder that holds the checkpoints. Give out.")
-        if checks.mistakes:
-            checks.with_solver()
-            checks.mistakes.refuse(case._file)
+        checked = check(case, out, mistake)
         try:
-            checkpoints, metals = None if out is None else Path(out, folder.CHECKPOINTS), checks.metals
-            given = parallel.on_root(lambda: describe(case)) or {}
-            solution, saved = _solve(checks, terminal, checkpoints, resume) if case.steps else (Solution(), [])
+            solved = solve(checked, checkpointing, terminal.progress)
             repeats = repeat(case, partial(run_case, quiet=True), terminal.progress) if sensitivity else None
 
             def conclude() -> dict[str, Any]:
                 terminal.progress("results", "assessing and writing", 0, False)
-                for record in solution.steps.values():
-                    record.results["cuts"] = section_results(record, solution.lines)
-                context = Context(case, metals, solution, notes)
-                outcomes = {
-                    one.name: with_slips(one.assess(context), one, case, checks.slips) for one in case.assessments
-                }
-                assessments = {one.name: outcomes[one.name].as_result(one.kind) for one in case.assessments}
-                seconds = time.perf_counter() - started
-                found = results.assemble(case, given, metals, solution, assessments, notes, seconds)
-                found["derived"] = checks.derived
-                found["suspected_slips"] = [{"key": one.key, "unsafe": bool(one.undermines)} for one in checks.slips]
+                assessed = assess(checked, solved.solution)
                 if repeats is not None:
-                    found["sensitivity"] = spread(case, found, repeats)
-                if checkpoints:
-                    folder.write(checkpoints.parent, case, solution, found, outcomes, saved)
-                    archive.prune(checkpoints, saved)  # only now, so that a failed run loses nothing
-                return found
+                    assessed.results["sensitivity"] = spread(case, assessed.results, repeats)
+                if out is not None:
+                    write(out, case, assessed, solved.checkpoints)
+                    if checkpointing and checkpointing.mode != "assess":
+                        # Only now, so that a failed run loses nothing.
+                        archive.prune(checkpointing.folder, solved.checkpoints)
+                return assessed.results
 
             found: dict[str, Any] = parallel.shared(parallel.on_root(conclude))
         except InputError as error:
-            Mistakes(str(error).split("\n"), checks.mistakes.unchecked).refuse(case._file)
+            Mistakes(str(error).split("\n"), checked.checks.mistakes.unchecked).refuse(case._file)
         terminal.summarise(found, out)
     return found
+
+
+def check(case: Case, out: Path | None = None, mistake: str = "") -> Checked:
+    """On every rank: mesh the case, and raise all its mistakes at once, with any that the caller has found."""
+    started, checks = time.perf_counter(), Checks(Draft(case), Notes(assumptions=list(case.assumptions)))
+    checks.before_solver()
+    with checks.mistakes.noting():
+        if out is not None:
+            parallel.on_root(lambda: folder.check_writable(out))
+    if mistake:
+        checks.mistakes.add(mistake)
+    if checks.mistakes:
+        checks.with_solver()
+    else:
+        with checks.mistakes.noting():
+            given = parallel.on_root(lambda: describe(case)) or {}
+    checks.mistakes.refuse(case._file)
+    return Checked(case, checks, given, started)
+
+
+def solve(checked: Checked, checkpointing: Checkpointing | None = None, progress: Progress = lambda *_: None) -> Solved:
+    """On every rank: solve the steps, or take them from checkpoints. The checks that need the solver come first."""
+    case, checks, checkpointer = checked.case, checked.checks, None
+    if not case.steps:
+        if checkpointing and checkpointing.mode == "assess":  # or it would replace the results of a run with steps
+            parallel.on_root(lambda: chain.reusable(checkpointing, description.Description(), []))
+        return Solved()
+    from weldfem.body import sequence  # late: a refusal should not wait for DOLFINx
+    from weldfem.checkpoint.checkpointer import Checkpointer
+
+    if checkpointing:
+        meshed = (
+            description.of_mesh(checks.mesh, checks.material) if checks.mesh and checks.material is not None else {}
+        )
+        checkpointer = Checkpointer(checkpointing, meshed, parallel.on_root(lambda: included(case)) or [])
+    domain = checks.domain()
+    checks.mesh = checks.material = None  # from here on, no rank holds the whole of a large mesh
+    solution = sequence.solve(case, domain, checks.notes, progress, checks.on_body, checkpointer)
+    return Solved(solution, list(checkpointer.files.values()) if checkpointer else [])
+
+
+def assess(checked: Checked, solution: Solution) -> Assessed:
+    """On the first rank: judge the solution, which stays as it is. Nothing is solved or written."""
+    case, checks, notes = checked.case, checked.checks, Notes()
+    notes.add(checks.notes)
+    solution = replace(solution, steps={name: _with_cuts(record, solution) for name, record in solution.steps.items()})
+    context = Context(case, checks.metals, solution, notes)
+    outcomes = {one.name: with_slips(one.assess(context), one, case, checks.slips) for one in case.assessments}
+    assessments = {one.name: outcomes[one.name].as_result(one.kind) for one in case.assessments}
+    seconds = time.perf_counter() - checked.started
+    found = results.assemble(case, checked.given, checks.metals, solution, assessments, notes, seconds)
+    found["derived"] = checks.derived
+    found["suspected_slips"] = [{"key": one.key, "unsafe": bool(one.undermines)} for one in checks.slips]
+    return Assessed(found, outcomes, solution)
+
+
+def _with_cuts(record: StepRecord, solution: Solution) -> StepRecord:
+    """A copy with the results along the cuts, to whose fields an assessment may add its own."""
+    fields = record.fields and replace(record.fields, point_data=dict(record.fields.point_data))
+    return replace(record, results=record.results | {"cuts": section_results(record, solution.lines)}, fields=fields)
+
+
+def write(out: Path, case: Case, assessed: Assessed, checkpoints: list[Path]) -> None:
+    """On the first rank: put the results, tables, fields and report in `out`, all of them or none."""
+    folder.write(out, case, assessed.solution, assessed.results, assessed.outcomes, checkpoints)
 
 
 def describe(case: Case) -> dict[str, Any]:
     """The input as results.json records it, with its checksum."""
     try:
-        return results.describe_input(case, _included(case))
+        return results.describe_input(case, included(case))
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}. Put the file back, or make it readable.") from None
 
 
-def _included(case: Case) -> list[Path]:
+def included(case: Case) -> list[Path]:
+    """The files that a Gmsh script reads."""
     return included_files(case.geometry.file) if isinstance(case.geometry, MeshFile) else []
-
-
-def _solve(checks: Checks, terminal: Terminal, checkpoints: Path | None, resume: bool) -> tuple[Solution, list[Path]]:
-    """Also returns, on the first rank, the checkpoints that are the solution's."""
-    from weldfem.body.sequence import solve
-    from weldfem.checkpoint.checkpointer import Keeper  # late: a refusal should not wait for DOLFINx
-
-    case, keeper = checks.draft.case, None
-    if checkpoints:
-        meshed = (
-            description.of_mesh(checks.mesh, checks.material) if checks.mesh and checks.material is not None else {}
-        )
-        keeper = Keeper(checkpoints, resume, meshed, parallel.on_root(lambda: _included(case)) or [])
-    domain = checks.domain()
-    checks.mesh = checks.material = None  # from here on, no rank holds the whole of a large mesh
-    solution = solve(case, domain, checks.notes, terminal.progress, checks.on_body, keeper)
-    return solution, list(keeper.files.values()) if keeper else []

@@ -12,9 +12,9 @@ from weldfem import parallel
 from weldfem.body.body import Body
 from weldfem.body.passes import Passes
 from weldfem.body.snapshot import Snapshot
-from weldfem.body.store import Kept, Store
+from weldfem.body.store import Store, StoredStep
 from weldfem.case.case import Case
-from weldfem.errors import SolveError
+from weldfem.errors import InputError, SolveError
 from weldfem.fem.domain import Domain
 from weldfem.fem.jit import has_compiled_forms
 from weldfem.kinds.step import Step
@@ -93,47 +93,70 @@ class _Sequence:
         self._forks: dict[str, Snapshot] = {}
 
     def run(self) -> None:
-        kept, why = self.store.open(self.body) if self.store else ([], "")
-        finished = sum(one.origin["passes"] is None for one in kept)
-        for number, one in enumerate(kept, 1):
+        stored, why = self.store.open(self.body) if self.store else ([], "")
+        if self.store and not self.store.may_solve:
+            self._refuse_to_solve(stored)
+        finished = sum(one.origin["passes"] is None for one in stored)
+        for number, one in enumerate(stored, 1):
             self._reuse(number, one, finished)
         if why:
-            self.progress(self.steps[len(kept)].name, f"cannot be reused: {why}", 0, True)
+            self.progress(self.steps[len(stored)].name, f"cannot be reused: {why}", 0, True)
         for number in range(finished + 1, len(self.steps) + 1):
-            self._solve(number, kept[-1] if number == len(kept) else None)
+            self._solve(number, stored[-1] if number == len(stored) else None)
 
-    def _reuse(self, number: int, kept: Kept, finished: int) -> None:
+    def _refuse_to_solve(self, stored: list[StoredStep]) -> None:
+        """Refuse a case whose steps cannot be sampled again without a solve, before any checkpoint is changed."""
         assert self.store is not None
-        body, step, passes = self.body, self.steps[number - 1], kept.origin["passes"]
-        body.notes.add(kept.notes)
-        self.solution.reused.append({"step": step.name, **kept.origin})
+        for number, (step, one) in enumerate(zip(self.steps, stored, strict=True), 1):
+            if one.lacks_range and isinstance(step, StressStep):
+                self.store.load(number)
+                if elastic_range.takes_a_solve(step, self.body):
+                    raise InputError(
+                        f"the assessments need the elastic response to the loads of step '{step.name}' alone, which "
+                        "the stored run has not kept for their cuts. Solve for it with `weldfem run --resume`."
+                    )
+
+    def _reuse(self, number: int, stored: StoredStep, finished: int) -> None:
+        assert self.store is not None
+        body, step, passes = self.body, self.steps[number - 1], stored.origin["passes"]
+        body.notes.add(stored.notes)
+        self.solution.reused.append({"step": step.name, **stored.origin})
         is_fork = any(later.start_from == step.name for later in self.steps[finished:])
-        if passes or kept.is_stale or is_fork or number == finished < len(self.steps):
+        if passes or stored.is_stale or is_fork or number == finished < len(self.steps):
             self.store.load(number)
-        if kept.is_stale:
-            record = self._gathered(
-                body.record(None if step.kind == "heat" else body.mechanics.state, None, body.extra_fields)
-            )
-            stored = self.store.record(number)
-            record.results = stored.results | record.results
-            if isinstance(step, StressStep):
-                elastic_range.add_to(record, step, body)
-            sections = record.sections | stored.sections
-            record = replace(record, history=stored.history, sections=sections, primary=stored.primary)
-            self.store.save(number, record, kept.notes)
+        if stored.is_stale:
+            self._resample(number, stored)
         if is_fork:
             self._forks[step.name] = Snapshot(body)
         self.progress(step.name, f"{f'up to pass {passes} ' if passes else ''}reused from its checkpoint", 0, True)
 
-    def _solve(self, number: int, kept: Kept | None) -> None:
-        """`kept` is the part of this step that is done already."""
+    def _resample(self, number: int, stored: StoredStep) -> None:
+        """Make a step's record again from the state that it left, which the body is in."""
+        assert self.store is not None
+        body, step = self.body, self.steps[number - 1]
+        state = None if step.kind == "heat" else body.mechanics.state
+        sampled = self._gathered(body.record(state, None, body.extra_fields))
+        self.store.add_probes(number, sampled.results["probes"])
+        if not (stored.lacks_cuts or stored.lacks_range):
+            return
+        record = replace(
+            self.store.record(number), profiles=sampled.profiles, fields=sampled.fields, whole=sampled.whole
+        )
+        if stored.lacks_range and isinstance(step, StressStep):
+            body.notes.listener = stored.notes
+            elastic_range.add_to(record, step, body)
+            body.notes.listener = None
+        self.store.save(number, record, stored.notes)
+
+    def _solve(self, number: int, stored: StoredStep | None) -> None:
+        """`stored` is the part of this step that is done already."""
         body, store, step = self.body, self.store, self.steps[number - 1]
         compiling = "" if has_compiled_forms() else " (a first run compiles its equations, for up to a minute)"
-        self.progress(step.name, ("resumed" if kept else "started") + compiling, 0, True)
-        if step.start_from is not None and not kept:
+        self.progress(step.name, ("resumed" if stored else "started") + compiling, 0, True)
+        if step.start_from is not None and not stored:
             self._forks[step.start_from].restore(body)
-        before = {key: count - (kept.counts[key] if kept else 0) for key, count in body.counts().items()}
-        own_notes = body.notes.listener = kept.notes if kept else Notes()
+        before = {key: count - (stored.counts[key] if stored else 0) for key, count in body.counts().items()}
+        own_notes = body.notes.listener = stored.notes if stored else Notes()
 
         def counts() -> dict[str, int]:
             return {key: count - before[key] for key, count in body.counts().items()}

@@ -9,69 +9,103 @@ from typing import Any
 from weldfem import parallel
 from weldfem.body.body import Body
 from weldfem.body.passes import Passes
-from weldfem.body.store import Kept
-from weldfem.checkpoint import archive, chain, description, record
+from weldfem.body.store import StoredStep
+from weldfem.checkpoint import archive, chain, description, probes, record
 from weldfem.checkpoint.archive import Archive, reading
+from weldfem.checkpoint.chain import Checkpointing
+from weldfem.checkpoint.probes import CYCLE, STRUCTURE, StoredProbes
 from weldfem.checkpoint.state import Layout
-from weldfem.kinds.requests import SurfaceStress
+from weldfem.kinds.requests import PointHistories, PrimaryResponse, SurfaceStress
 from weldfem.records import Notes, StepRecord
 
 
-class Keeper:
-    """The `Store` of a run that has an output folder."""
+class Checkpointer:
+    """The `Store` of a run that keeps checkpoints. Only the first rank knows what the files hold."""
 
-    def __init__(self, folder: Path, resume: bool, mesh: dict[str, str], included: list[Path]) -> None:
-        self._folder, self._resume, self._mesh, self._included = folder, resume, mesh, included
+    def __init__(self, where: Checkpointing, mesh: dict[str, str], included: list[Path]) -> None:
+        self._where, self._mesh, self._included = where, mesh, included
+        self.may_solve = where.mode != "assess"
         self.files: dict[int, Path] = {}  # the latest of each step
         self._identities: dict[int, str | None] = {0: None}
+        self._first_header: dict[str, Any] = {}  # of the stored first step
+        self._probes: dict[int, StoredProbes] = {}  # of the steps that were stored when the run began
+        self._sampled: dict[int, dict[str, Any]] = {}  # their results at the case's probes
 
-    def open(self, body: Body) -> tuple[list[Kept], str]:
+    def open(self, body: Body) -> tuple[list[StoredStep], str]:
         self._body, self._layout = body, Layout(body)
-        found: tuple[list[Kept], str] = parallel.shared(parallel.on_root(self._look))
+        found: tuple[list[StoredStep], str] = parallel.shared(parallel.on_root(self._look))
+        self._delivered = probes.as_delivered(self._layout.streams(None)) if found[0] else {}
         return found
 
-    def _look(self) -> tuple[list[Kept], str]:
+    def _look(self) -> tuple[list[StoredStep], str]:
         case, metals = self._body.case, self._body.domain.metals
-        lines = {name: cut.line for name, cut in self._body.cuts.items()}
-        self._model = description.of_model(case, metals, self._mesh, self._included, lines)
-        self._sampling = description.of_sampling(case, lines)
+        cuts = description.of_cuts({name: cut.line for name, cut in self._body.cuts.items()})
+        self._model = description.of_model(case, metals, self._mesh, self._included, cuts)
+        self._sampling = description.of_sampling(case, cuts)
         self._wanted = [
-            chain.Wanted(description.of_step(case, number, metals), description.of_needs(case, number, lines))
-            for number in range(1, len(case.steps) + 1)
+            chain.Wanted(step.name, description.of_step(case, number, metals), description.of_needs(case, number, cuts))
+            for number, step in enumerate(case.steps, 1)
         ]
-        archives, why = chain.reusable(self._folder, self._model, self._wanted) if self._resume else ([], "")
-        if self._resume and not archives and not why:
-            why = "there is no checkpoint"
-        kept = []
+        archives, why = chain.reusable(self._where, self._model, self._wanted)
+        self._first_header = archives[0].header if archives else {}
+        stored = []
         for number, one in enumerate(archives, 1):
             with reading(one.path):
-                header = one.header
-                self.files[number], self._identities[number] = one.path, header["identity"]
-                passes = header["passes"] and len(header["passes"]["accounts"])
-                origin = {"passes": passes, "written": header["written"], "weldfem": header["weldfem"]}
-                sections = self._body.sections.get(case.steps[number - 1].name, {})
-                on_surface = case.requests(case.steps[number - 1].name, SurfaceStress)
-                is_stale = not passes and bool(
-                    self._sampling.differences(header["sampling"])
-                    or {*sections} - record.sections_in(header["record"])
-                    or (on_surface and not record.has_elastic_range(header["record"]))
-                )
-                kept.append(Kept(origin, Notes(**header["notes"]), header["counts"], is_stale))
-        return kept, why
+                self.files[number], self._identities[number] = one.path, one.header["identity"]
+                self._probes[number] = StoredProbes.of(one.header, self._first_header, case.probes)
+                stored.append(self._stored_step(number, one.header))
+        return stored, why
+
+    def _stored_step(self, number: int, header: dict[str, Any]) -> StoredStep:
+        case, passes = self._body.case, header["passes"] and len(header["passes"]["accounts"])
+        origin = {"passes": passes, "written": header["written"], "weldfem": header["weldfem"]}
+        step, notes = case.steps[number - 1], Notes(**header["notes"])
+        if passes or step.kind not in description.RESAMPLED:
+            return StoredStep(origin, notes, header["counts"])
+        lacks_cuts = bool(self._sampling.differences(header["sampling"]))
+        lacks_sections = bool(
+            {*self._body.sections.get(step.name, {})} - record.sections_in(header["record"])
+            or description.of_sections(case, number).differences(self._sections_in(header))
+        )
+        lacks_range = lacks_sections
+        if case.requests(step.name, SurfaceStress):  # its profiles along the cuts are made again with the others
+            lacks_range |= lacks_cuts or not record.has_elastic_range(header["record"])
+        return StoredStep(origin, notes, header["counts"], lacks_cuts, lacks_range, bool(self._probes[number].new))
+
+    @staticmethod
+    def _sections_in(header: dict[str, Any]) -> dict[str, Any]:
+        return description.split(header["needs"], description.SECTIONS)[0]
 
     def load(self, number: int) -> None:
         path = parallel.shared(self.files.get(number))
         stored = parallel.on_root(lambda: Archive(path))
         passes = parallel.shared(stored and stored.header["passes"])
-        streams = archive.shared(parallel.on_root(lambda: stored.streams("state/") if stored else None))
+
+        def state() -> Any:
+            assert stored is not None
+            with reading(path):
+                return self._probes_in(stored).state(stored.streams("state/"), self._delivered)
+
         try:
-            arrays = self._layout.take(streams)
+            arrays = self._layout.take(archive.shared(parallel.on_root(state)))
         except ValueError as error:
             raise archive.damaged(path, error) from None
         if passes:
             self._layout.resume(arrays, passes["accounts"], passes["time"])
         else:
             self._layout.restore(arrays)
+
+    def _probes_in(self, stored: Archive) -> StoredProbes:
+        return StoredProbes.of(stored.header, self._first_header, self._body.case.probes)
+
+    def _probes_without(self, number: int) -> dict[str, set[str]]:
+        """A step that is solved now has every thermal cycle, but inherits the gaps in the microstructure."""
+        own = self._probes[number].without[CYCLE] if number in self._probes else set()
+        inherited = [one.without[STRUCTURE] for earlier, one in self._probes.items() if earlier <= number]
+        return {CYCLE: own, STRUCTURE: set().union(*inherited)}
+
+    def add_probes(self, number: int, probes: dict[str, Any]) -> None:
+        self._sampled[number] = probes
 
     def save_passes(self, number: int, passes: Passes, notes: Notes, counts: dict[str, int]) -> None:
         header = {"passes": {"accounts": passes.accounts, "time": passes.time}, "counts": counts}
@@ -92,37 +126,57 @@ class Keeper:
             header = self._header(number) | header
             header["notes"] = {"warnings": notes.warnings, "assumptions": notes.assumptions}
             if finished:
+                finished = probes.without_microstructure(finished, self._probes_without(number)[STRUCTURE])
                 header["record"], own = record.packed(finished)
             name = archive.name_of(number, header["identity"], len(passes.accounts) if passes else None)
-            path = self.files[number] = self._folder / name
+            path = self.files[number] = self._where.folder / name
         archive.write(parallel.shared(path), header, arrays, own)
-        if earlier and earlier != path:
+        if earlier and earlier != path and earlier not in self._where.borrowed:
             with suppress(OSError):
                 earlier.unlink()
 
     def _header(self, number: int) -> dict[str, Any]:
-        wanted, after = self._wanted[number - 1], self._identities[number - 1]
-        rests_on = {"model": self._model.values if number == 1 else {}}
-        rests_on |= {"step": wanted.step.values, "needs": wanted.needs.values}
+        case, wanted, after = self._body.case, self._wanted[number - 1], self._identities[number - 1]
+        # A stored model stays as it is, since later checkpoints of the first release look up their probes in it.
+        rests_on = {"model": self._first_header.get("model", self._model.values) if number == 1 else {}}
+        needs = wanted.needs.values | description.of_sections(case, number).values
+        rests_on |= {"step": wanted.step.values, "needs": needs}
         # A step that is taken up from a checkpoint keeps its identity, which the later ones name.
         identity = self._identities.setdefault(number, description.identity(after, *rests_on.values()))
         return {
             "weldfem": version("weldfem"),
             "written": datetime.now(UTC).isoformat(timespec="seconds"),
-            "kind": self._body.case.steps[number - 1].kind,
+            "kind": case.steps[number - 1].kind,
             "identity": identity,
             "after": after,
             **rests_on,
             "sampling": self._sampling.values,
+            "probes": case.probes,
+            "probes_without": {what: sorted(names) for what, names in self._probes_without(number).items()},
         }
 
     def record(self, number: int) -> StepRecord:
-        def read() -> StepRecord:
-            stored = Archive(self.files[number])
-            with reading(stored.path):
-                step = self._body.case.steps[number - 1]
-                found = record.unpacked(stored.header["record"], stored.streams("record/"), step)
-            found.whole = stored.streams("field/")
-            return found
+        return parallel.on_root(lambda: self._record(number)) or StepRecord()
 
-        return parallel.on_root(read) or StepRecord()
+    def _record(self, number: int) -> StepRecord:
+        body, stored = self._body, Archive(self.files[number])
+        step = body.case.steps[number - 1]
+        with reading(stored.path):
+            found = record.unpacked(stored.header["record"], stored.streams("record/"), step)
+            found.whole = stored.streams("field/")
+            found = self._at_probes(number, found, self._probes_in(stored))
+        kinds = (PointHistories, PrimaryResponse, SurfaceStress)
+        asked = [kind for kind in kinds if body.case.requests(step.name, kind)]
+        return record.narrowed(found, body.cuts, body.sections.get(step.name, {}), asked)
+
+    def _at_probes(self, number: int, found: StepRecord, stored: StoredProbes) -> StepRecord:
+        body, sampled = self._body, self._sampled.get(number, {})
+        name = body.case.steps[number - 1].name
+        if stored.new and number not in self._sampled:
+            points = {probe: body.case.probes[probe] for probe in stored.new}
+            sampled = probes.from_fields(name, found, points, [metal.name for metal in body.domain.metals])
+        if found.history:
+            probes.warn(body.notes, CYCLE, stored.without[CYCLE], f" in step {name}, wholly or in part")
+        if body.metallurgy:
+            probes.warn(body.notes, STRUCTURE, stored.without[STRUCTURE])
+        return probes.without_microstructure(stored.record(found, sampled), stored.without[STRUCTURE])

@@ -24,7 +24,13 @@ if TYPE_CHECKING:
 # The record of these kinds follows from the state that they leave, so it can be sampled again along other cuts.
 RESAMPLED = ("heat", "stress", "weld", "heat_treatment", "brittle_zone")
 # These change no answer, or are described with the steps that they act on. Any other key of a case is the model's.
-_NOT_OF_THE_MODEL = ("format", "title", "assumptions", "solver", "materials", "cuts", "cracks", "steps", "assessments")
+_NOT_OF_THE_MODEL = (
+    *("format", "title", "assumptions", "solver", "probes"),
+    *("materials", "cuts", "cracks", "steps", "assessments"),
+)
+# A checkpoint that holds more of these than a case asks for answers it all the same.
+_MAY_BE_MORE = ("cuts", "cuts with primary stress", "watched", "sections")
+PRIMARY_CUTS, WATCHED, SECTIONS = _MAY_BE_MORE[1:]
 _NOT_OF_THE_METAL = ("creep", "design_stress_intensity", "specified_yield_strength")
 _LONGEST_VALUE = 200  # characters
 _DIFFERENCES_SHOWN = 6
@@ -60,12 +66,30 @@ class Description:
 
     def differences(self, stored: dict[str, Any]) -> list[str]:
         keys = [key for key in self.values if key in stored or key not in self.optional]
-        keys += [key for key in stored if key not in self.values]
+        keys += [key for key in stored if key not in self.values and _section(key) not in _MAY_BE_MORE]
         return [
             _difference(key, stored.get(key), self.values.get(key))
             for key in keys
-            if stored.get(key) != self.values.get(key)
+            if stored.get(key) != self.values.get(key) and not self._is_covered(key, stored)
         ]
+
+    def _is_covered(self, key: str, stored: dict[str, Any]) -> bool:
+        """Whether `key` lists names that the checkpoint has too. Those of a table are compared one by one."""
+        if key not in _MAY_BE_MORE:
+            return False
+        wanted, held = self.values.get(key), stored.get(key)
+        are_lists = isinstance(wanted, list) and isinstance(held, list)  # a long one is a digest
+        return key != WATCHED or not wanted or (are_lists and {*wanted} <= {*(held or ())})
+
+
+def _section(key: str) -> str:
+    return key.partition(".")[0]
+
+
+def split(stored: dict[str, Any], section: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keys of a stored description that lie in a section, and the others."""
+    within = {key: value for key, value in stored.items() if _section(key) == section}
+    return within, {key: value for key, value in stored.items() if key not in within}
 
 
 def _is_default(stated: BaseModel, name: str) -> bool:
@@ -126,8 +150,12 @@ def of_mesh(mesh: "Mesh", material: Indices) -> dict[str, str]:
     return found
 
 
+def of_cuts(lines: dict[str, Line]) -> dict[str, str]:
+    return {name: _places(line.points) for name, line in lines.items()}
+
+
 def of_model(
-    case: Case, metals: Sequence[Metal], mesh: dict[str, str], included: list[Path], lines: dict[str, Line]
+    case: Case, metals: Sequence[Metal], mesh: dict[str, str], included: list[Path], cuts: dict[str, str]
 ) -> Description:
     """All that every step rests on, with what later steps do to the first."""
     model = Description()
@@ -146,7 +174,7 @@ def of_model(
         # The microstructure is followed in time at each of its sites, so none can be added afterwards.
         acts = _has_zone(case) or any(step.phase_transformation for step in welds)
         model.add("whether a brittle zone or a phase transformation uses the microstructure", acts)
-        _add_cuts(model, "cuts (the microstructure is followed along them)", lines)
+        model.add("cuts (the microstructure is followed along them)", cuts)
     for key, digest in mesh.items():
         model.add(f"mesh.{key}", digest, optional=key.startswith("groups."))
     return model
@@ -154,10 +182,6 @@ def of_model(
 
 def _has_zone(case: Case) -> bool:
     return any(step.kind == "brittle_zone" for step in case.steps)
-
-
-def _add_cuts(description: Description, key: str, lines: dict[str, Line]) -> None:
-    description.add(key, {name: _places(line.points) for name, line in lines.items()})
 
 
 def of_step(case: Case, number: int, metals: Sequence[Metal]) -> Description:
@@ -169,23 +193,29 @@ def of_step(case: Case, number: int, metals: Sequence[Metal]) -> Description:
     return description
 
 
-def of_sampling(case: Case, lines: dict[str, Line]) -> Description:
+def of_sampling(case: Case, cuts: dict[str, str]) -> Description:
     """What decides where and what `Body.record` samples, beside the probes."""
     description = Description()
-    _add_cuts(description, "cuts", lines)
+    description.add("cuts", cuts)
     description.add("whether there is a brittle zone", _has_zone(case))
     return description
 
 
-def of_needs(case: Case, number: int, lines: dict[str, Line]) -> Description:
+def of_sections(case: Case, number: int) -> Description:
+    """The cuts across which nodal forces are wanted. They can be found from the state that the step left."""
+    requests, description = case.requests(case.steps[number - 1].name, NodalSections), Description()
+    names = sorted({name for _, one in requests for name in one.cuts})
+    description.add(SECTIONS, {name: case.cuts.get(name) for name in names})
+    return description
+
+
+def of_needs(case: Case, number: int, cuts: dict[str, str]) -> Description:
     """What the rest of the case asks the step to find while it runs."""
     step = case.steps[number - 1]
-    needs = Description() if step.kind in RESAMPLED else of_sampling(case, lines)
-    needs.add("watched", sorted({name for _, one in case.requests(step.name, PointHistories) for name in one.on}))
-    sections = {name for _, one in case.requests(step.name, NodalSections) for name in one.cuts}
-    needs.add("sections", {name: case.cuts.get(name) for name in sorted(sections)})
+    needs = Description() if step.kind in RESAMPLED else of_sampling(case, cuts)
+    needs.add(WATCHED, sorted({name for _, one in case.requests(step.name, PointHistories) for name in one.on}))
     if isinstance(step, StressStep) and case.requests(step.name, PrimaryResponse):
-        _add_cuts(needs, "cuts with primary stress", lines)
+        needs.add(PRIMARY_CUTS, cuts)
     if isinstance(step, StressStep) and case.cracks:
         # The rings round a tip keep clear of the loads of every stress step.
         needs.add("cracks", case.cracks)

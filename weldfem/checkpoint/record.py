@@ -1,9 +1,12 @@
 """A finished step's record as JSON and arrays."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from weldfem.kinds.requests import PointHistories, PrimaryResponse, Request, SurfaceStress
 from weldfem.records import (
     EventRecord,
     Field,
@@ -66,6 +69,37 @@ def sections_in(tree: Any) -> set[str]:
 def has_elastic_range(tree: Any) -> bool:
     """Whether a packed record can answer a SurfaceStress request. Those of the first release cannot."""
     return bool(tree["step"].get("elastic_range") or tree["step"].get("stress_is_elastic_range"))
+
+
+def narrowed(
+    record: StepRecord, cuts: Collection[str], sections: Collection[str], asked: Collection[type[Request]]
+) -> StepRecord:
+    """Without what was kept for cuts and assessments that the case no longer has, as a new solve would give it."""
+
+    def along[T](by_cut: dict[str, T]) -> dict[str, T]:
+        return {name: by_cut[name] for name in cuts if name in by_cut}
+
+    record = replace(
+        record,
+        profiles=along(record.profiles),
+        sections={name: record.sections[name] for name in sections if name in record.sections},
+        primary=along(record.primary) if PrimaryResponse in asked else {},
+    )
+    if SurfaceStress not in asked:
+        record.elastic_range, record.stress_is_elastic_range = None, False
+    if service := record.service:
+        record.service = replace(
+            service,
+            events=[
+                replace(one, stress=along(one.stress), temperature=along(one.temperature), missed=along(one.missed))
+                for one in service.events
+            ],
+            per_pressure=along(service.per_pressure),
+            per_axial_force=along(service.per_axial_force),
+            residual={state: along(by_cut) for state, by_cut in service.residual.items()},
+            watched=service.watched if PointHistories in asked else None,
+        )
+    return record
 
 
 def unpacked(tree: Any, arrays: dict[str, Stream], step: Any) -> StepRecord:

@@ -12,17 +12,16 @@ from weldfem.records import Array, Indices, Mask
 REACH, ON_EDGE = 0.02, 1e-6
 _PAIRS_AT_ONCE = 200_000
 
-# The reference coordinates of the corners, the edges, and VTK's number and name for the linear and quadratic cell.
-_SHAPES = (
-    ("00 10 01", "01 12 20", {5: "triangle", 22: "triangle6"}),
-    ("00 10 11 01", "01 12 23 30", {9: "quad", 23: "quad8"}),
-    ("000 100 010 001", "01 12 20 03 13 23", {10: "tetra", 24: "tetra10"}),
-    (
-        "000 100 110 010 001 101 111 011",
-        "01 12 23 30 45 56 67 74 04 15 26 37",
-        {12: "hexahedron", 25: "hexahedron20"},
-    ),
-)
+# The reference coordinates of a cell's corners, its edges, and the names of the linear and the quadratic cell.
+_TRIANGLE = "00 10 01", "01 12 20", "triangle triangle6"
+_QUADRILATERAL = "00 10 11 01", "01 12 23 30", "quad quad8"
+_TETRAHEDRON = "000 100 010 001", "01 12 20 03 13 23", "tetra tetra10"
+_HEXAHEDRON = "000 100 110 010 001 101 111 011", "01 12 23 30 45 56 67 74 04 15 26 37", "hexahedron hexahedron20"
+# By dimension and count of nodes.
+_SHAPES = {
+    2: {3: _TRIANGLE, 6: _TRIANGLE, 4: _QUADRILATERAL, 8: _QUADRILATERAL},
+    3: {4: _TETRAHEDRON, 10: _TETRAHEDRON, 8: _HEXAHEDRON, 20: _HEXAHEDRON},
+}
 
 
 class ReferenceCell:
@@ -31,13 +30,13 @@ class ReferenceCell:
     Its shape functions are N(ξ) = m(ξ) V⁻¹, where m are its monomials and the rows of V are m at its nodes.
     """
 
-    def __init__(self, vtk_type: int) -> None:
-        corners, edges, names = {number: shape for shape in _SHAPES for number in shape[2]}[vtk_type]
-        self.name, order = names[vtk_type], 1 + list(names).index(vtk_type)
+    def __init__(self, dimension: int, nodes: int) -> None:
+        corners, edges, names = _SHAPES[dimension][nodes]
+        order = 1 if nodes == len(corners.split()) else 2
+        self.name, self.dimension = names.split()[order - 1], dimension
         vertices = np.array([list(map(float, corner)) for corner in corners.split()])
         middles = vertices[[list(map(int, edge)) for edge in edges.split()]].mean(axis=1)
         self.nodes = np.vstack([vertices, middles]) if order == 2 else vertices
-        self.dimension = vertices.shape[1]
         self.is_simplex = len(vertices) == self.dimension + 1
         powers = np.array(list(product(range(order + 1), repeat=self.dimension)))
         self._powers = powers[powers.sum(axis=1) <= order if self.is_simplex else (powers == 2).sum(axis=1) <= 1]

@@ -32,11 +32,13 @@ class Fields(Mapping[str, Array]):
         material: The name of the material at each point.
     """
 
-    def __init__(self, step: str, file: dict[str, dict[str, NDArray[Any]]], materials: Sequence[str]) -> None:
-        self._step, self._values, self._materials = step, file["PointData"], list(materials)
-        self._cell, self._cell_material = ReferenceCell(int(file["Cells"]["types"][0])), file["CellData"]["material"]
-        self.points: Array = file["Points"]["Points"]
-        self.cells: Indices = file["Cells"]["connectivity"].reshape(-1, len(self._cell.nodes))
+    def __init__(self, step: str, arrays: Mapping[str, NDArray[Any]], materials: Sequence[str]) -> None:
+        """`arrays` are named as in `Field.streams`."""
+        self._step, self._materials, self._cell_material = step, list(materials), arrays["cell_data/material"]
+        self._values = {key.partition("/")[2]: one for key, one in arrays.items() if key.startswith("point_data/")}
+        self.points: Array = arrays["points"]
+        self.cells: Indices = arrays["cells"]
+        self._cell = ReferenceCell(3 if np.ptp(self.points[:, 2]) > 0 else 2, self.cells.shape[1])
         self.cell_type: str = self._cell.name
         at_points = np.zeros(len(self.points), int)
         at_points[self.cells] = self._cell_material[:, None]
@@ -55,6 +57,10 @@ class Fields(Mapping[str, Array]):
 
     def __repr__(self) -> str:
         return f"<fields of step '{self._step}' at {len(self.points)} points: {', '.join(self)}>"
+
+    def holds(self, point: ArrayLike) -> bool:
+        """Whether a point, in mm, lies in the metal, so that `at` can sample it."""
+        return bool(len(self._nearest(self._coordinates(point).reshape(1, -1), None).point))
 
     def at(self, points: ArrayLike, material: str | None = None) -> dict[str, NDArray[Any]]:
         """Sample the fields with the cells' own shape functions, as the run samples a probe.

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 _SECTIONS = ("Points", "Cells", "PointData", "CellData")
 
 
-def read(path: Path) -> dict[str, dict[str, NDArray[Any]]]:
-    """The arrays of each section, by name. They are read-only."""
+def read(path: Path) -> dict[str, NDArray[Any]]:
+    """Its arrays, read-only, and named as in `Field.streams`."""
     sections: dict[str, dict[str, NDArray[Any]]] = {}
     arrays: dict[str, NDArray[Any]] = {}
     with path.open("rb") as file:
@@ -27,4 +27,10 @@ def read(path: Path) -> dict[str, dict[str, NDArray[Any]]]:
                 element.clear()  # the text is larger than the array
             elif element.tag in _SECTIONS:
                 sections[element.tag], arrays = arrays, {}
-    return sections
+    cells = sections["Cells"]
+    return {
+        "points": sections["Points"]["Points"],
+        "cells": cells["connectivity"].reshape(len(cells["types"]), -1),
+        **{f"point_data/{name}": values for name, values in sections["PointData"].items()},
+        **{f"cell_data/{name}": values for name, values in sections["CellData"].items()},
+    }

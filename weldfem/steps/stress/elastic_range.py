@@ -35,6 +35,12 @@ def add_to(record: StepRecord, step: StressStep, body: Body) -> None:
         _add_field(record, state, body)
 
 
+def takes_a_solve(step: StressStep, body: Body) -> bool:
+    """Whether `add_to` would solve, or only read the body's stress."""
+    is_asked = step.name in body.sections or bool(body.case.requests(step.name, SurfaceStress))
+    return is_asked and not _is_own_stress(step, body)
+
+
 def _is_own_stress(step: StressStep, body: Body) -> bool:
     domain, mechanics = body.domain, body.mechanics
     # Annealing erases the plastic strain but not the stress that it left, so any step that could yield counts.

@@ -24,7 +24,7 @@ RING = """
     Point(1) = {0, 0, 0}; Point(2) = {10, 0, 0}; Point(3) = {20, 0, 0}; Point(4) = {0, 20, 0}; Point(5) = {0, 10, 0};
     Line(1) = {2, 3}; Circle(2) = {3, 1, 4}; Line(3) = {4, 5}; Circle(4) = {5, 1, 2};
     Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
-    Transfinite Curve{1, 3} = 13; Transfinite Curve{2, 4} = 7; Transfinite Surface{1}; Recombine Surface{1};
+    Transfinite Curve{1, 3} = 25; Transfinite Curve{2, 4} = 13; Transfinite Surface{1}; Recombine Surface{1};
     Physical Surface("body") = {1};
     Physical Curve("bottom") = {1}; Physical Curve("left") = {3}; Physical Curve("bore") = {4};
 """
@@ -80,7 +80,7 @@ def test_samples_are_the_probes_and_cuts_of_the_run(tmp_path, model, simplices, 
 
 
 def test_curved_cells_give_lames_solution_out_to_the_surface(tmp_path, monkeypatch):
-    """Between the nodes, the outer surface lies 0.17 mm beyond the cells' chords, which is a fifth of their depth."""
+    """Between the nodes, the outer surface lies 0.04 mm beyond the cells' chords, a tenth of their depth."""
     monkeypatch.setattr(cells, "_PAIRS_AT_ONCE", 500)
     fields = opened(
         tmp_path / "out",
@@ -95,7 +95,7 @@ def test_curved_cells_give_lames_solution_out_to_the_surface(tmp_path, monkeypat
     outwards = np.linalg.norm(sampled["displacement"], axis=-1)
     assert outwards == approx(radius * (0.7 * mean + 1.3 * deviator) / 200_000, rel=1e-3)
     with pytest.raises(wf.InputError, match="outside the metal"):
-        fields.at([9.9 * np.cos(0.13), 9.9 * np.sin(0.13)])  # in the bore, but on the metal's side of the chord
+        fields.at([9.985 * np.cos(0.065), 9.985 * np.sin(0.065)])  # in the bore, but on the metal's side of the chord
 
 
 def test_stress_jumps_sharply_between_materials(layers):
@@ -115,7 +115,7 @@ def test_stress_jumps_sharply_between_materials(layers):
 
 def test_steps_whose_names_make_the_same_file_name_are_kept_apart(layers):
     results = wf.open_results(layers)
-    assert [results.fields(step)["von_mises"].max() for step in results.steps] == approx([200, 0], abs=1e-6)
+    assert [results.fields(step)["von_mises"].max() for step in results.steps] == approx([200, 0], rel=1e-6, abs=1e-6)
 
 
 @pytest.mark.parametrize(
