@@ -37,7 +37,7 @@ def installed(tmp_path):
     (tmp_path / "surface_tension.py").write_text(MODULE, encoding="utf-8")
     (info := tmp_path / "corrosion-1.0.dist-info").mkdir()
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: corrosion\nVersion: 1.0\n")
-    (info / "entry_points.txt").write_text(ENTRY_POINT.replace("project.entry-points.", "").replace('"', ""))
+    (info / "entry_points.txt").write_text("[" + ENTRY_POINT.split("[project.entry-points.")[1].replace('"', ""))
     shutil.copy(PROBLEMS / "pipe-primary/pipe.geo", tmp_path)
     (tmp_path / "case.toml").write_text(CASE + ASSESSMENT)
     path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
@@ -69,6 +69,17 @@ def test_it_can_be_swept(tmp_path, installed):
         rows = list(csv.DictReader(file))
     assert [row["assessments.corrosion.verdict"] for row in rows] == ["not acceptable", "acceptable"]
     assert float(rows[0]["assessments.corrosion.tension"]) == approx(HOOP, rel=2e-3)
+
+
+def test_a_sweep_keeps_no_verdict_of_a_class_that_has_changed(tmp_path, installed):
+    for module, verdict in (
+        (MODULE, "acceptable"),
+        (MODULE.replace("(values[0])", "(2 * values[0])"), "not acceptable"),
+    ):
+        (tmp_path / "surface_tension.py").write_text(module, encoding="utf-8")
+        command("sweep", "case.toml", "--out", "out", "--vary", "assessments.corrosion.threshold=170", **installed)
+        with (tmp_path / "out/sweep.csv").open(encoding="utf-8-sig") as file:
+            assert [row["assessments.corrosion.verdict"] for row in csv.DictReader(file)] == [verdict]
 
 
 def test_the_form_has_its_keys(installed):
@@ -104,6 +115,8 @@ def test_a_broken_package_stops_only_the_cases_that_use_it(tmp_path, installed):
     (tmp_path / "surface_tension.py").write_text("import a_missing_package")
     ran = command("run", "case.toml", **installed)
     assert ran.returncode == 2 and "surface_tension could not be loaded" in ran.stderr
+    (tmp_path / "surface_tension.py").write_text("")
+    assert "no class in it has a kind" in command("run", "case.toml", **installed).stderr
     assert command("run", PROBLEMS / "usage-table/case.toml", **installed).returncode == 0
 
 
@@ -120,6 +133,22 @@ def test_a_faulty_kind_fails_where_it_is_defined():
 
     with pytest.raises(ValueError, match="is no verdict"):
         extend.Outcome(verdict="ok", summary="")
+    with pytest.raises(TypeError, match="lists of phrases"):
+        extend.Outcome(verdict="in range", summary="", not_judged="pitting")
+    with pytest.raises(TypeError, match="in that order"):
+        extend.Figure("wall left", 12.0, "mm")
+    with pytest.raises(ValueError, match="'yeer' is no unit"):
+        extend.quantity("yeer")
+    assert extend.quantity("mm/year").measure("0.004 inch/year") == approx(0.1016)
+    assert extend.quantity("").measure(0.9) == 0.9
+
+
+def test_a_wrong_name_of_a_material_or_a_property_gets_the_right_ones():
+    context = extend.Context(case=None, metals={"steel": None})
+    with pytest.raises(ValueError, match=r"no material '316L'\. Known: steel"):
+        context.material_property("316L", "yield_strength", 20)
+    with pytest.raises(ValueError, match="Did you mean 'yield_strength'"):
+        context.material_property("steel", "yield_stress", 20)
 
 
 def test_numpy_values_reach_the_results_as_plain_ones():

@@ -9,7 +9,7 @@ import math
 from pydantic import Field
 
 from weldfem.case.base import Name, Names
-from weldfem.case.units import Length, Measure, Measured, Stress, Temperature, constant
+from weldfem.case.units import Length, Measure, Measured, Stress, Temperature, constant, convert
 from weldfem.kinds.assessment import Assessment, Context, Profile
 from weldfem.kinds.outcome import Figure, Outcome, Plot, Table
 from weldfem.kinds.requests import Profiles
@@ -38,4 +38,8 @@ def quantity(unit: str, low: float = -math.inf, high: float = math.inf) -> Measu
 
     rate: Annotated[float, quantity("mm/year", low=0)]
     """
+    try:
+        convert(1.0, unit or "percent", unit)
+    except ValueError:
+        raise ValueError(f"'{unit}' is no unit. Spell it as Pint does, such as 'mm/year'.") from None
     return constant(Measure(unit, low, high))

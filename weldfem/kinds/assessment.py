@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from weldfem.case.base import Name, Stated
+from weldfem.case.properties import MEASURES
 from weldfem.case.slips import Slip
-from weldfem.errors import InputError
+from weldfem.errors import InputError, suggest
 from weldfem.kinds.outcome import Outcome
 from weldfem.kinds.registry import Registry
 from weldfem.kinds.requests import Request
@@ -76,6 +77,10 @@ class Context:
 
         It raises InputError if the material lacks it, so `check` can call it to refuse the case before the solve.
         """
+        if material not in self.metals:
+            raise ValueError(f"The case has no material '{material}'. {suggest(material, self.metals)}")
+        if key not in MEASURES:
+            raise ValueError(f"'{key}' is no property that varies with temperature. {suggest(key, MEASURES)}")
         self.metals[material].require([key], "an assessment")
         return float(self.metals[material].table(key)(temperature))
 

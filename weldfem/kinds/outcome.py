@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from numbers import Real
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -11,11 +12,15 @@ type Verdict = Literal["acceptable", "not established", "not acceptable", "life 
 
 @dataclass(frozen=True)
 class Figure:
-    """One number that sweeps and the sensitivity study follow."""
+    """One number at the top of the report, which the sensitivity study follows."""
 
     name: str
     unit: str
     value: float | None  # None for an unlimited life, a J that is withheld and the like
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.unit, str) or not isinstance(self.value, Real | None):
+            raise TypeError(f"{self} must hold a name, a unit and a number, in that order.")
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,8 @@ class Outcome:
     def __post_init__(self) -> None:
         if self.verdict not in (verdicts := get_args(Verdict.__value__)):
             raise ValueError(f"{self.verdict!r} is no verdict. Use one of {verdicts}.")
+        if isinstance(self.reasons, str) or isinstance(self.not_judged, str):
+            raise TypeError("reasons and not_judged are lists of phrases. Put a single phrase in brackets.")
         if taken := {"kind", *self._own()} & set(self.data):
             raise ValueError(f"data may not hold {sorted(taken)}, which the outcome writes itself.")
 

@@ -1,8 +1,12 @@
 """The classes that one key of a case file chooses between, such as `kind = "weld"`."""
 
+import hashlib
+import inspect
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from importlib import import_module
 from importlib.metadata import entry_points
+from pathlib import Path
 from pkgutil import iter_modules
 from typing import Any
 
@@ -43,6 +47,18 @@ class Registry[T: Stated]:
         order = {module: number for number, module in enumerate(self._built_in)}
         return dict(sorted(self._classes.items(), key=lambda item: order.get(item[1].__module__, len(order))))
 
+    def origin(self, cls: type[T]) -> dict[str, str] | None:
+        """Whose code a kind is, and the SHA-256 of its file as far as it has one. None for a built-in kind."""
+        if cls.__module__ in self._built_in:
+            return None
+        origin = {"module": cls.__module__}
+        for offered in entry_points(group=self._package):
+            if offered.module == cls.__module__ and offered.dist:
+                origin["package"] = f"{offered.dist.name} {offered.dist.version}"
+        with suppress(OSError, TypeError):  # a class from a notebook has no file
+            origin["sha256"] = hashlib.sha256(Path(inspect.getfile(cls)).read_bytes()).hexdigest()
+        return origin
+
     def _import_all(self) -> None:
         found = iter_modules(import_module(self._package).__path__, f"{self._package}.")
         for module in (*self._built_in, *(one.name for one in found if not one.ispkg)):
@@ -52,6 +68,9 @@ class Registry[T: Stated]:
                 offered.load()
             except Exception as error:  # another package's fault must not stop the cases that do not use it
                 self._unloadable.append(f" {offered.value} could not be loaded: {error!r}.")
+            else:
+                if not any(f"{cls.__module__}.".startswith(f"{offered.module}.") for cls in self._classes.values()):
+                    self._unloadable.append(f" {offered.value} was loaded, but no class in it has a {self.tag}.")
 
     def read(self, given: Any, info: ValidationInfo) -> Any:
         """A pydantic validator: the table `given` as an object of its kind."""

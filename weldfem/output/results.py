@@ -15,6 +15,7 @@ import numpy as np
 from weldfem import parallel
 from weldfem.case.case import Case
 from weldfem.errors import SolveError
+from weldfem.kinds.assessment import ASSESSMENTS
 from weldfem.materials.metal import Metal
 from weldfem.materials.metallurgy.phase_properties import MICROSTRUCTURE
 from weldfem.records import COMPONENTS, Field, Notes, Solution
@@ -28,11 +29,17 @@ def _described(file: Path) -> dict[str, str]:
 
 
 def describe_input(case: Case, included: list[Path]) -> dict[str, Any]:
-    """The case in bare units, with each file's name and checksum in place of its path. A script reads `included`."""
+    """The case in bare units, with each file's name and checksum in place of its path. A script reads `included`.
+
+    The code of an assessment that is not built in counts as input, since weldfem's version says nothing of it.
+    """
     stated = json.loads(json.dumps(case.model_dump(exclude_none=True), default=_described))
     if included:
         stated["geometry"]["included"] = [_described(file) for file in included]
-    return {"checksum": hashlib.sha256(json.dumps(stated, sort_keys=True).encode()).hexdigest(), "case": stated}
+    code = {one.name: origin for one in case.assessments if (origin := ASSESSMENTS.origin(type(one)))}
+    added = {"code": code} if code else {}
+    checksum = hashlib.sha256(json.dumps(stated | added, sort_keys=True).encode()).hexdigest()
+    return {"checksum": checksum, "case": stated, **added}
 
 
 def assemble(
