@@ -27,9 +27,18 @@ SMALL = 30_000  # unknowns of a plane mesh, up to which every rank may as well h
 
 
 class Domain:
-    """`whole` and `material` are given on the first rank alone.
+    """This rank's part of the mesh, its function spaces, and the sums and extremes over all ranks.
 
-    Arrays over nodes cover this rank's ghosts too, and are kept equal on both sides. There are no ghost cells.
+    Arrays over nodes cover this rank's ghost nodes too, and are kept equal on all ranks that share a node. There are no
+    ghost cells. Whatever needs values from other ranks is collective: every rank must call it.
+
+    Args:
+        whole: The whole mesh, in mm, on the first rank. None on the others.
+        material: (cells,) The index into `metals` of each cell of `whole`, likewise on the first rank alone.
+        metals: The materials.
+        geometry: Gives the model, such as plane strain or axisymmetric, and a plane model's thickness.
+        solver: The user's settings for the linear solvers.
+        notes: Collects warnings.
     """
 
     def __init__(
@@ -86,7 +95,7 @@ class Domain:
 
     @cached_property
     def depth(self) -> Any:
-        """What turns an integral over the mesh into one over the body."""
+        """The out-of-plane factor of an integral, as a UFL expression: 2π r, a plane model's thickness, or 1."""
         if self.model == "axisymmetric":
             return 2 * ufl.pi * ufl.SpatialCoordinate(self.mesh)[0]
         return self.constant(self.thickness)
@@ -101,11 +110,12 @@ class Domain:
         return fem.Expression(expression, points, comm=self.comm, jit_options=self._jit)
 
     def over(self, faces: Mask) -> Any:
-        """The measure of these faces of cells, which need not lie on the mesh's boundary."""
+        """The surface measure of the (cells, faces) mask `faces`, which need not lie on the mesh's boundary."""
         pairs = np.argwhere(faces).astype(np.int32).ravel()
         return ufl.ds(1, domain=self.mesh, degree=2 * self.cell.order + 1, subdomain_data=[(1, pairs)])
 
     def nodes_of(self, names: Sequence[str], born: Mask | None = None) -> Mask:
+        """The nodes of these groups. `exposed`, which is no group of the mesh, needs the cells that are `born`."""
         nodes = np.zeros(self.node_count, bool)
         for name in names:
             if name in self.groups:
@@ -122,7 +132,7 @@ class Domain:
         return np.logical_or.reduce([getattr(self.groups[name], of) for name in names])
 
     def marked(self, nodes: Indices) -> Mask:
-        """The nodes that any rank lists."""
+        """A mask of the nodes that this rank lists in `nodes`, or that another rank which shares them does."""
         return self.summed(np.bincount(nodes.ravel(), minlength=self.node_count).astype(float)) > 0
 
     def summed(self, shares: Array, index_map: Any = None) -> Array:
@@ -152,7 +162,7 @@ class Domain:
         return la.vector(self.scalars.dofmap.index_map)
 
     def sides(self, cells: Mask) -> Array:
-        """For every face of every cell, how many of `cells` it belongs to."""
+        """(cells, faces) How many of the masked `cells` each face belongs to: 1 on their surface, and 2 within."""
         topology, faces = self.mesh.topology, self.dimension - 1
         topology.create_entities(faces)
         topology.create_connectivity(self.dimension, faces)
@@ -173,10 +183,11 @@ class Domain:
         return faces & named(names) & ~named(excluding) if excluding else faces & named(names)
 
     def total(self, values: Any) -> float:
+        """The sum of all `values` on all ranks. Leave ghost nodes out, or they count twice."""
         return self._reduced(float(np.add.reduce(values, axis=None)), MPI.SUM)
 
     def largest(self, values: Any, least: float = -np.inf) -> float:
-        """NaN counts as infinite, because MPI's maximum may drop it on some ranks."""
+        """The maximum over all ranks. NaN counts as infinite, because MPI's maximum may drop it on some ranks."""
         local = float(np.maximum.reduce(values, axis=None, initial=least))
         return self._reduced(math.inf if math.isnan(local) else local, MPI.MAX)
 
@@ -187,9 +198,11 @@ class Domain:
         return bool(self._reduced(float(np.any(mask)), MPI.MAX))
 
     def totals(self, values: Array) -> Array:
+        """The sum over the ranks, entry by entry."""
         return self._all_reduced(values, MPI.SUM)
 
     def maxima(self, values: Array) -> Array:
+        """The maximum over the ranks, entry by entry, with NaN as infinite."""
         return self._all_reduced(np.where(np.isnan(values), np.inf, values), MPI.MAX)
 
     def _all_reduced(self, values: Array, operation: MPI.Op) -> Array:

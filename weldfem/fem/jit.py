@@ -1,4 +1,4 @@
-"""The compiler's flags for forms, which suit the oldest processor of the run, and the forms' cache."""
+"""The just-in-time compilation of forms: the C compiler's flags, and the cache of what it has built."""
 
 import os
 from contextlib import suppress
@@ -20,7 +20,10 @@ def has_compiled_forms() -> bool:
 
 
 def compiler_flags(comm: Any) -> list[str]:
-    """They are a part of a compiled form's name, so unlike processors can share a cache."""
+    """The flags for forms, with only those vector instructions that the processor of every rank has.
+
+    The flags are hashed into a compiled form's name, so different processors can share one cache.
+    """
     offered: set[str] = set()
     with suppress(OSError):
         lines = Path("/proc/cpuinfo").read_text().splitlines()

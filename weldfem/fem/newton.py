@@ -1,4 +1,10 @@
-"""Newton's method with a line search, which keeps old factors for as long as they serve."""
+"""The modified Newton method with a line search, which solves the equations of both heat and mechanics.
+
+    u ← u + η Δu,    Δu = −K⁻¹ r(u)
+
+K is the tangent where it was last factorised, with BFGS updates if the equations offer them (Matthies and Strang,
+1979). It is factorised again only when that is cheaper than going on at the observed rate of convergence.
+"""
 
 import math
 from typing import Protocol
@@ -8,33 +14,45 @@ from weldfem.records import Array
 
 # Old factors that cut the error to this part in each iteration are as good as new ones.
 _GOOD_CONTRACTION = 0.3
-# Steps that gain less than this, without secants to mend them, would amplify rounding errors.
+# Steps that gain less than this, without BFGS updates to mend them, would amplify rounding errors.
 _WORST_CONTRACTION = 0.9
 
 
 class Equations(Protocol):
+    """A nonlinear system r(u) = 0. Every rank calls each method, and must get the same scalar answers."""
+
     has_factors: bool
-    factorisation_cost: float  # the iterations that a factorisation is worth
+    factorisation_cost: float  # in iterations
     bfgs: LimitedMemoryBFGS | None
 
     def residual(self, unknowns: Array) -> Array: ...
 
     def factorise(self) -> None:
-        """Factorise the tangent at the last residual's unknowns, and clear any secants."""
+        """Factorise the tangent at the unknowns of the last residual, and clear any BFGS updates."""
 
     def correction(self, residual: Array) -> Array: ...
 
     def error(self, residual: Array, correction: Array) -> float:
-        """At most 1 once converged."""
+        """The error over its tolerance, so at most 1 once converged."""
 
     def has_surely_converged(self, residual: Array) -> bool:
-        """Whether that shows without a further correction."""
+        """Whether the residual alone shows convergence, which saves the solve for a further correction."""
 
     def dot(self, one: Array, other: Array) -> float: ...
 
 
 def solve(equations: Equations, unknowns: Array, most_factorisations: int = 15) -> Array | None:
-    """The solution, at which the residual was last evaluated, or None if none was found."""
+    """Solve r(u) = 0.
+
+    Args:
+        equations: The system. Factors that it has from an earlier solve are tried first.
+        unknowns: The first guess, which is left as it is.
+        most_factorisations: The number of new tangents after which the attempt is given up.
+
+    Returns:
+        The solution, at which the residual was last evaluated. None if there was no convergence, and the caller should
+        cut its increment back.
+    """
     residual, factorisations, bfgs = equations.residual(unknowns), 0, equations.bfgs
     errors: list[float] = []  # with the present factors
     for _ in range((4 + int(equations.factorisation_cost)) * most_factorisations):
@@ -63,7 +81,11 @@ def solve(equations: Equations, unknowns: Array, most_factorisations: int = 15) 
 
 
 def _is_too_slow(errors: list[float], factorisation_cost: float, has_bfgs: bool) -> bool:
-    """Whether the old factors would take more than `factorisation_cost` further iterations, at their latest rate."""
+    """Whether the old factors would need more further iterations than a new factorisation costs.
+
+    With the recent contraction ρ of the error e in each iteration, that is when e ρ^cost > 1. BFGS converges unevenly,
+    so with it ρ is the geometric mean over up to three iterations.
+    """
     if not math.isfinite(errors[-1]):
         return True
     if len(errors) < (3 if has_bfgs else 2):
@@ -78,9 +100,16 @@ def _is_too_slow(errors: list[float], factorisation_cost: float, has_bfgs: bool)
 def _line_search(
     equations: Equations, unknowns: Array, correction: Array, first_slope: float
 ) -> tuple[float, Array, float]:
-    """Shorten a step that overshoots, until the residual does little work along it. That work comes last."""
+    """Shorten a step that overshoots, by regula falsi on the slope g(η) = r(u + η Δu) · Δu.
+
+    The full step is tried first and is never lengthened. The search ends when |g(η)| is at most half of |g(0)|, or 0.9
+    of it with BFGS, or after eight residuals. `first_slope` is g(0), which is negative for a direction of descent.
+
+    Returns:
+        The step length η, the residual there, and g(η).
+    """
     step, (low, low_slope), (high, high_slope) = 1.0, (0.0, first_slope), (1.0, math.inf)
-    little = -first_slope * (0.9 if equations.bfgs else 0.5)  # secants learn from an overshoot
+    little = -first_slope * (0.9 if equations.bfgs else 0.5)  # BFGS learns from an overshoot
     for attempt in range(8):
         if attempt:
             secant = low_slope / (low_slope - high_slope) if math.isfinite(high_slope) else 0

@@ -1,4 +1,7 @@
-"""Arrays that the ranks share, passed through the first rank a block at a time, in an order that no partition sets."""
+"""Global numbering of distributed arrays, so that what is written or read does not depend on the partition.
+
+An array passes through the first rank one block at a time, so that rank never holds all of it.
+"""
 
 import math
 from collections.abc import Iterator
@@ -13,7 +16,7 @@ _BLOCK = 2**19  # values
 
 
 def global_indices(comm: Any, keys: Indices) -> Indices:
-    """The place of each of this rank's keys among the distinct keys of all ranks."""
+    """Number the distinct `keys` of all ranks from 0 in ascending order, and return the numbers of this rank's."""
     own, inverse = np.unique(keys, return_inverse=True)
     places, before = np.zeros(len(own), np.int64), 0
     for low in range(0, comm.allreduce(int(own.max(initial=-1)), MPI.MAX) + 1, _BLOCK):
@@ -25,7 +28,10 @@ def global_indices(comm: Any, keys: Indices) -> Indices:
 
 
 class GlobalNumbering:
-    """This rank holds the rows `numbers` of a whole array. Ranks that hold the same row agree on its values."""
+    """Maps this rank's rows of a distributed array to the rows `numbers` of the whole array.
+
+    Several ranks may hold the same row, as at a shared node, and must then agree on its values.
+    """
 
     def __init__(self, comm: Any, numbers: Indices) -> None:
         self.comm, self.numbers = comm, numbers
@@ -37,7 +43,10 @@ class GlobalNumbering:
         return self._order[slice(*np.searchsorted(self._sorted, [low, high]))]
 
     def stream(self, values: Any) -> Stream:
-        """All ranks must go through its blocks together. They are empty beyond the first rank."""
+        """The whole array in blocks, from this rank's `values`, which have a row for each of `numbers`.
+
+        All ranks must iterate over the blocks together. The first rank gets the values, and the others empty blocks.
+        """
         shape = values.shape[1:]
 
         def blocks() -> Iterator[Any]:
@@ -53,7 +62,7 @@ class GlobalNumbering:
         return Stream((self.count, *shape), values.dtype, blocks)
 
     def take(self, whole: Stream) -> Any:
-        """This rank's rows of an array whose blocks every rank sees."""
+        """This rank's rows of a whole array. Every rank must be given all of its blocks."""
         values, low = np.zeros((len(self.numbers), *whole.shape[1:]), whole.dtype), 0
         for block in whole.blocks():
             own = self._within(low, low + len(block))

@@ -14,7 +14,16 @@ from weldfem.records import Array, Indices
 
 
 class Quadrature:
-    """Arrays over points run cell by cell."""
+    """A quadrature rule that is exact for polynomials of `degree`, on every cell of this rank.
+
+    An array over the points runs cell by cell: point q of cell c is at c × `per_cell` + q.
+
+    Attributes:
+        points: (points, dimension) Coordinates, in mm.
+        areas: (points,) Weight × |det J|: the measure in the mesh, in mm² or, in a solid, mm³.
+        volumes: (points,) The same times the thickness or 2π r, in mm³, so that ∫ f dV = Σ f × `volumes`.
+        material: (points,) The index into the domain's metals.
+    """
 
     def __init__(self, domain: Domain, degree: int) -> None:
         self.domain, self.degree = domain, degree
@@ -35,9 +44,11 @@ class Quadrature:
         return np.einsum("iqn,cnj->cqij", self._slopes, self.domain.points[self.domain.cell_nodes])
 
     def spread(self, by_cell: Any) -> Any:
+        """Repeat each cell's value at all of its points."""
         return np.repeat(by_cell, self.per_cell, axis=0)
 
     def interpolate(self, nodal: Array) -> Array:
+        """Σ N_a(ξ) v_a at the points, from `nodal` values v of shape (nodes,) or (nodes, components)."""
         at_cells = nodal[self.domain.cell_nodes]
         if nodal.ndim == 1:
             return (at_cells @ self._values.T).ravel()
@@ -48,7 +59,7 @@ class Quadrature:
         return self.spread(nodal[self.domain.cell_nodes].min(axis=1))
 
     def cell_mean(self, values: Array) -> Array:
-        """Every point gets the mean of its cell."""
+        """Every point gets the volume average of `values` over its cell."""
         volumes = self.volumes.reshape(-1, self.per_cell)
         return self.spread((values.reshape(volumes.shape) * volumes).sum(axis=1) / volumes.sum(axis=1))
 
@@ -60,7 +71,10 @@ class Quadrature:
         return function, function.x.array.reshape(self.size, *shape)
 
     def extrapolation(self, at: Array) -> Array:
-        """(places, points of a cell): weights that carry values at the points to these reference coordinates."""
+        """The weights that carry values from a cell's points to the reference coordinates `at`, as (places, points).
+
+        They evaluate the least-squares fit of the cell's linear shape functions to the values at the points.
+        """
         if self.per_cell == 1:
             return np.ones((len(at), self.per_cell))
         linear = basix.create_element(basix.ElementFamily.P, self.domain.cell.kind, 1)
@@ -69,7 +83,10 @@ class Quadrature:
 
     @cached_property
     def nodal_areas(self) -> Array:
-        """The force that a unit stress can put on each node: the yardstick for forces out of balance."""
+        """∫ |∇N_a| dV for each node a, in mm². It is the force that a stress of 1 MPa can put on the node.
+
+        A residual force divided by it is a stress, which makes the test of convergence independent of the cells' size.
+        """
         gradients = np.linalg.solve(self._jacobians(), self._slopes.transpose(1, 0, 2))
         shares = np.einsum("cqn,cq->cn", np.linalg.norm(gradients, axis=2), self.volumes.reshape(-1, self.per_cell))
         nodes = self.domain.cell_nodes
@@ -77,7 +94,7 @@ class Quadrature:
 
     @cached_property
     def widths(self) -> Array:
-        """Of each cell, where it is thinnest."""
+        """The least width of each cell, in mm: the smallest singular value of its Jacobian at any point."""
         return np.linalg.svd(self._jacobians(), compute_uv=False).min(axis=(1, 2))
 
     @cached_property

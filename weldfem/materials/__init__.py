@@ -1,1 +1,1 @@
-"""Material properties against temperature, the shipped library, and the plasticity law on arrays."""
+"""Material properties against temperature, the shipped library, the constitutive laws and the metallurgy of steel."""

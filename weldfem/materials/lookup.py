@@ -11,7 +11,14 @@ from weldfem.records import Array, Indices
 
 
 class Lookup:
-    """`tables[material][column]`, put on the rows of them all, which changes none of them."""
+    """Piecewise linear properties of several materials, packed for compiled code.
+
+    The tables of one material are resampled on the union of their temperatures. That changes none of them, and lets one
+    search for the interval serve them all.
+
+    Args:
+        tables: `tables[material][property]`, with the same properties in the same order for every material.
+    """
 
     def __init__(self, tables: Sequence[Sequence[Table]]) -> None:
         # The first row stands for all that lies below it.
@@ -30,7 +37,7 @@ class Lookup:
         return self.firsts, self.knots, self.rows
 
     def __call__(self, material: Indices, at: Array) -> Array:
-        """(columns, points)"""
+        """(properties, points) The values for each point's `material` index and its temperature `at`, in °C."""
         return _values(*self.arrays, material, at)
 
 
@@ -58,9 +65,13 @@ def _values(firsts: Indices, knots: Array, rows: Array, material: Indices, at: A
 
 @njit(cache=True)
 def heat_terms(firsts: Indices, knots: Array, rows: Array, material: Indices, at: Array, terms: Array) -> None:
-    """From tables of heat capacity and conductivity, fill `terms` with the enthalpy, those two, and the last's slope.
+    """The properties that heat conduction needs, at every point.
 
-    A negative `material` is no metal, and gets zeros.
+    Args:
+        firsts, knots, rows: The `arrays` of a `Lookup` of the heat capacity per volume and the conductivity.
+        material: (points,) The index of each point's material. A negative one means no metal, and gets zeros.
+        at: (points,) The temperature, in °C.
+        terms: (points, 4) Receives H = ∫ ρ c dT in mJ/mm³, ρ c in mJ/(mm³ K), k in mW/(mm K), and dk/dT.
     """
     for i in range(len(at)):
         if material[i] < 0:

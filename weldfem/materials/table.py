@@ -9,6 +9,12 @@ from weldfem.records import Array
 
 
 class Table:
+    """A piecewise linear function. Call it with a number or an array.
+
+    Args:
+        given: A constant, or rows of (temperature or time, value) in ascending order.
+    """
+
     def __init__(self, given: NumberOrRows | Array) -> None:
         rows = np.array([[0.0, given]]) if np.ndim(given) == 0 else np.asarray(given, dtype=float)
         self.knots, self.values = np.ascontiguousarray(rows.T)
@@ -27,7 +33,7 @@ class Table:
         return tuple(zip(self.knots.tolist(), self.values.tolist(), strict=True))
 
     def with_integral(self, at: Array) -> tuple[Array, Array]:
-        """The value, and its exact integral from the first row."""
+        """The value at each of `at`, and the exact integral from the first row to there."""
         interval = np.searchsorted(self.knots, at)
         width, start = at - self._starts[interval], self._start_values[interval]
         value = start + self._slopes[interval] * width

@@ -32,10 +32,25 @@ class _Properties(NamedTuple):
 def film_coefficient(
     flow_rate: ArrayLike, temperature: ArrayLike, pressure: ArrayLike, diameter: float, fluid: str
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The film coefficient in W/(m² K) and the Reynolds number of developed flow in a smooth bore.
+    """The film coefficient of fully developed flow in a smooth bore.
 
-    `flow_rate` is in kg/s in either direction, `temperature` in °C, `pressure` in gauge MPa and `diameter` in mm.
-    "water" stays liquid and "steam" stays vapour: a pressure on the wrong side of saturation is moved to it.
+        Re = 4 |ṁ| / (π D μ),    h = Nu(Re, Pr) k / D
+
+    The fluid's viscosity μ, conductivity k and Prandtl number are IAPWS's, at its bulk state. The first three
+    arguments are numbers, or arrays that broadcast together.
+
+    Args:
+        flow_rate: ṁ, in kg/s, in either direction.
+        temperature: Of the fluid, in °C.
+        pressure: In MPa, gauge.
+        diameter: D, in mm.
+        fluid: "water" stays liquid and "steam" stays vapour: a pressure on the wrong side of saturation is moved to it.
+
+    Returns:
+        h in W/(m² K), and Re, as flat arrays.
+
+    Raises:
+        ValueError: If the state is outside the steam tables, or too near the critical point.
     """
     if fluid not in ("water", "steam"):
         raise ValueError(f'there are no properties for {fluid!r}. Use "water" or "steam", or give the film coefficient')
@@ -55,7 +70,13 @@ def film_coefficient(
 
 
 def _nusselt(reynolds: np.ndarray, prandtl: np.ndarray) -> np.ndarray:
-    """Gnielinski's correlation, joined to the laminar value by a straight line so that a flow ramp has no jump."""
+    """Gnielinski's (1976) correlation with Petukhov's friction factor f, from Re = 10⁴ up:
+
+        Nu = (f/8) (Re − 1000) Pr / (1 + 12.7 √(f/8) (Pr^⅔ − 1)),    f = (0.790 ln Re − 1.64)⁻²
+
+    Below Re = 2300 it is 4.36, for laminar flow under a uniform flux. A straight line joins the two, so that a ramp in
+    the flow gives no jump.
+    """
     turbulent = np.maximum(reynolds, TURBULENT_REYNOLDS)
     friction = (0.790 * np.log(turbulent) - 1.64) ** -2 / 8  # an eighth of Petukhov's Darcy factor
     nusselt = friction * (turbulent - 1000) * prandtl / (1 + 12.7 * np.sqrt(friction) * (prandtl ** (2 / 3) - 1))

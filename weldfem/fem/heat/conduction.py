@@ -1,9 +1,12 @@
-"""The equations of heat conduction at one instant.
+"""The weak form of heat conduction at one instant, in its enthalpy formulation. For every test function v,
 
-    ∫ (H(T) − H₀) / τ v + k(T) ∇T·∇v − q v dx  +  ∫ [h (T − T∞) + εσ (T⁴ − T∞⁴) − flux] v ds = 0
+    ∫ [(H(T) − H₀) / τ v + k(T) ∇T·∇v − q v] dV  +  ∫ [h (T − T∞) + ε σ (T⁴ − T∞⁴) − flux] v dS = 0
 
-H is the enthalpy per volume, so latent heat and long steps conserve energy. H₀ and τ come from the time
-scheme, and 1 / τ = 0 gives the steady state. Inside, energy is in mJ, which goes with mm and N.
+H = ∫ ρ c dT is the enthalpy per volume, with the latent heat as a peak of c, so a step of any length conserves energy.
+k is the conductivity, q the source, h the film coefficient and ε the emissivity. Radiation takes T in kelvin. H₀ and τ
+come from the time scheme in `stepper`, and 1 / τ = 0 gives the steady state.
+
+Here energy is in mJ and power in mW, which go with mm, N and s. Temperatures are in °C.
 """
 
 from collections.abc import Sequence
@@ -28,7 +31,14 @@ _PER_SQUARE_METRE = 1e-3  # from W/m² to mW/mm²
 
 
 class Surface:
-    """One convection, radiation or flux load on the faces that are open now."""
+    """The residual and tangent of one convection, radiation or flux load.
+
+    Args:
+        domain: The mesh.
+        temperature: The unknown, a DOLFINx function in °C.
+        load: With its film coefficient in W/(m² K) or its flux in W/m², which may vary with time.
+        faces: (cells, faces) Those that it acts on.
+    """
 
     def __init__(self, domain: Domain, temperature: Any, load: FaceLoad, faces: Mask) -> None:
         self._values = domain.constant(np.zeros(4))
@@ -48,6 +58,7 @@ class Surface:
         self.residual, self.tangent = domain.compile(form), domain.compile(ufl.derivative(form, temperature))
 
     def move_to(self, time: float) -> None:
+        """Give the load its values at `time`, in s."""
         for index, table in self._tables.items():
             self._values.value[index] = table(time)
 
@@ -62,6 +73,16 @@ class Surface:
 
 
 class Conduction:
+    """The discrete equations, as `newton.Equations` for the nodal temperature.
+
+    The tangent is exact, and is not symmetric because the conductivity varies with temperature:
+
+        ∫ [ρ c ΔT / τ v + (k ∇ΔT + dk/dT ΔT ∇T)·∇v] dV  +  ∫ (h + 4 ε σ T³) ΔT v dS
+
+    Attributes:
+        source: (points,) The power per volume q at the points of `rule`, in mW/mm³.
+    """
+
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         self.rule = rule = Quadrature(domain, 2 * domain.cell.order + (domain.cell.order == 2))
@@ -90,7 +111,13 @@ class Conduction:
         self.bfgs: LimitedMemoryBFGS | None = LimitedMemoryBFGS(counted, domain.totals, 10)
 
     def open(self, born: Mask, loads: Sequence[FaceLoad], held: Mask) -> None:
-        """Set the metal that conducts, the loads on its faces and the nodes whose temperature is given."""
+        """Set the boundary value problem.
+
+        Args:
+            born: (cells,) Those that hold metal. The others neither conduct nor store heat.
+            loads: Each acts on those of its faces that have metal on one side only.
+            held: (nodes,) Those whose temperature is prescribed.
+        """
         domain = self.domain
         self._material = self.rule.spread(np.where(born, domain.material, -1))
         self._surfaces = [
@@ -100,21 +127,32 @@ class Conduction:
         self.has_factors = False
 
     def greatest_loss(self, temperature: Array) -> Array:
-        """In mW/mm², of a face at this temperature that had all the loads."""
+        """An upper bound on the heat flux out of a face at `temperature`, in mW/mm², as if it had all the loads."""
         return sum((surface.greatest_loss(temperature) for surface in self._surfaces), np.zeros_like(temperature))
 
     def enthalpy(self, temperature: Array) -> Array:
-        """Per volume at each point, and zero where there is no metal yet."""
+        """H at each point, in mJ/mm³, for a nodal `temperature`. It is zero where there is no metal yet."""
         terms = np.empty((self.rule.size, 4))
         heat_terms(*self._tables.arrays, self._material, self.rule.interpolate(temperature), terms)
         return terms[:, 0].copy()
 
     def solve(self, guess: Array, time: float, tolerance: float, rate: float = 0, start: Any = None) -> Array | None:
-        """The temperature at `time` to within `tolerance`, with `rate` = 1 / τ and `start` = H₀."""
+        """Solve one stage of a time step, or the steady state.
+
+        Args:
+            guess: (nodes,) The first iterate, in °C, with the prescribed values at the held nodes.
+            time: When the loads are read, in s.
+            tolerance: The largest Newton correction that counts as converged, in K.
+            rate: 1 / τ, in 1/s. Old factors are kept while it stays within 0.7 to 1.4 times theirs.
+            start: (points,) H₀, in mJ/mm³. The steady state needs none.
+
+        Returns:
+            The nodal temperature in °C, or None if Newton's method did not converge.
+        """
         self._rate, self._tolerance = rate, tolerance
         self._given = self.source + rate * start if rate else self.source
         if self.bfgs:
-            self.bfgs.clear()  # they were of another length of step
+            self.bfgs.clear()  # its pairs were for another length of step
         if not 0.7 * self._factored_rate < rate < 1.4 * self._factored_rate:
             self.has_factors = False
         for surface in self._surfaces:
@@ -122,7 +160,10 @@ class Conduction:
         return newton.solve(self, guess, most_factorisations=15 if rate else 100)
 
     def residual(self, unknowns: Array) -> Array:
-        """Also leaves the power that is `lost` by this rank's faces, and that `supplied` to each held node."""
+        """The power out of balance at each free node, in mW.
+
+        It also sets `lost`, the power that leaves by this rank's faces, and `supplied`, the reaction at each held node.
+        """
         self._temperature.x.array[:] = unknowns
         heat_terms(*self._tables.arrays, self._material, self.rule.interpolate(unknowns), self._coefficients)
         self._coefficients[:, 0] = self._rate * self._coefficients[:, 0] - self._given
@@ -148,7 +189,11 @@ class Conduction:
         return change / self._tolerance
 
     def has_surely_converged(self, residual: Array) -> bool:
-        """By the last correction's part of its residual. A time step's own error is a hundred times the tolerance."""
+        """Predict the next correction from this residual, by the ratio of the last correction to its residual.
+
+        That rough test is safe in a time step, whose own error is a hundred times the tolerance. It is not used for a
+        steady state.
+        """
         return bool(self._rate) and self._per_residual * self.domain.largest(np.abs(residual)) < 0.3
 
     def dot(self, one: Array, other: Array) -> float:

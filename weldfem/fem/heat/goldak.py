@@ -1,10 +1,15 @@
-"""Goldak's double ellipsoid on its way along a path.
+"""Goldak's double ellipsoid heat source, moving along a weld path.
 
-    q ∝ exp(−3 s²/a² − 3 u²/b² − 3 w²/c²)
+    q = q₀ exp(−3 s²/a² − 3 u²/b² − 3 w²/c²)
 
-s runs along the path, so the ellipsoid bends with a circle. Its length a differs ahead and behind, and the
-halves share the power as their lengths do, so that q has no jump. The factor is not Goldak's, which is for a half
-space: at each instant it makes the metal present absorb the power.
+s is the distance from the centre along the path, so the ellipsoid bends with a circle. u runs across the weld and w
+into it; b is the half width and c the depth. The length a differs ahead and behind, and the two halves share the power
+as their lengths do, so that q has no jump.
+
+Goldak's q₀ holds for a half space. Here it is found anew at each instant, so that the metal present absorbs exactly the
+torch's power, in a groove and on any mesh.
+
+Source: Goldak, Chakravarti and Bibby, Metallurgical Transactions B 15 (1984) 299.
 """
 
 import math
@@ -35,26 +40,27 @@ class Track:
 
     @property
     def scale(self) -> float:
-        """mm for a unit of the path's coordinate."""
+        """The length in mm of a unit of the path's coordinate: the radius of a circle, and 1 on a straight line."""
         return float(self.place[0]) if self.path.circular else 1.0
 
     @property
     def length(self) -> float:
-        """Of the way over metal."""
+        """How far the torch travels over metal, in mm."""
         return min(self.end, self.edges[1]) - max(self.begin, self.edges[0])
 
     @property
     def share(self) -> float:
-        """The model's part of the joint."""
+        """The fraction of the torch's power that the model takes: a half if it has a plane of symmetry."""
         return 0.5 if self.source.symmetry else 1.0
 
     @property
     def duration(self) -> float:
+        """How long the arc burns, in s, with both dwells."""
         return self.time_at(self.end) + self.source.stop_dwell
 
     @property
     def kinks(self) -> list[float]:
-        """The times at which the torch sets off or stands, and its power stops rising or starts to fall."""
+        """The times, in s, at which the torch starts or stops moving, and its power stops rising or starts to fall."""
         source = self.source
         return [source.start_dwell, self.time_at(self.end), source.ramp_up, self.duration - source.ramp_down]
 
@@ -65,7 +71,10 @@ class Track:
         return min(self.begin + max(time - self.source.start_dwell, 0) * self.source.speed, self.end)
 
     def power(self, time: float) -> float:
-        """What the model absorbs, in mW. What falls beyond an edge that the torch runs over heats a run-on plate."""
+        """The power that the model absorbs at `time`, in mW, with the ramps at the start and the stop.
+
+        The part of the ellipsoid beyond an edge of the metal is taken to heat a run-on plate, and is left out.
+        """
         source, at = self.source, self.distance_at(time)
         rising = time / source.ramp_up if source.ramp_up else 1
         falling = (self.duration - time) / source.ramp_down if source.ramp_down else 1
@@ -73,32 +82,32 @@ class Track:
         return 1e3 * source.power * self.share * max(min(rising, falling, 1), 0) * on_metal
 
     def _up_to(self, ahead: float) -> float:
-        """The part of the power that lies between the centre and `ahead` of it; negative behind."""
+        """The fraction of the power between the centre and s = `ahead` mm: a / (a_front + a_rear) erf(√3 s / a)."""
         front, rear = self.sizes[2:]
         length = rear if ahead < 0 else front
         return length / (front + rear) * math.erf(math.sqrt(3) * ahead / length)
 
 
 def across(pointing: Array) -> Array:
-    """Rows: the directions of a torch's width and depth in the section."""
+    """(2, 2) The unit vectors of a torch's width and depth in the section, as rows."""
     return np.array([[pointing[1], -pointing[0]], pointing])
 
 
 class DoubleEllipsoid:
-    """The shape of the source at the points of a `rule`."""
+    """The source of `track` at the quadrature points of `rule`. Call `heat` before `density`."""
 
     def __init__(self, track: Track, rule: Quadrature) -> None:
         self._track, self._rule = track, rule
 
     def heat(self, born: Mask) -> None:
-        """Set the metal that absorbs."""
+        """Set the cells that hold metal, and work out the terms in u and w, which do not change as the torch moves."""
         track, rule = self._track, self._rule
         self._points = np.flatnonzero(rule.spread(born & track.heated))
         self._along, section = track.path.locate(rule.points[self._points])
         self._aside = 3 * (((section - track.place) @ across(track.pointing).T / track.sizes[:2]) ** 2).sum(axis=1)
 
     def density(self, time: float, power: float) -> Array:
-        """mW/mm³ at every point, adding up to `power` exactly."""
+        """q at every point at `time`, in mW/mm³, scaled so that its integral over all ranks is `power`, in mW."""
         track, rule = self._track, self._rule
         ahead = track.scale * track.path.apart(self._along, track.distance_at(time) / track.scale)
         front, rear = track.sizes[2:]

@@ -1,8 +1,17 @@
-"""Temperature through time, in steps chosen by an error estimate.
+"""Transient heat conduction, with adaptive time steps.
 
-The scheme is the two-stage L-stable SDIRK method of second order. It needs no past, so a kink in a load or a
-new bead does not upset it. Its estimate is the distance from the straight line through the first stage, so it
-also bounds what is missed between steps.
+The scheme is Alexander's (1977) two-stage, L-stable, singly diagonally implicit Runge–Kutta (SDIRK) method of second
+order. With γ = 1 − 1/√2, the enthalpy H and the net heating F = ∂H/∂t, a step Δt from T₀ to T₂ solves
+
+    H(T₁) = H(T₀) + γ Δt F(T₁)                             at t + γ Δt
+    H(T₂) = H(T₀) + (1 − γ) Δt F(T₁) + γ Δt F(T₂)          at t + Δt
+
+Both stages have the same τ = γ Δt, so they share their factors. The method needs no earlier steps, so a kink in a load
+or a new bead does not upset it. The error estimate is the distance from the straight line through the first stage,
+
+    e = max |T₂ − T₀ − (T₁ − T₀) / γ|
+
+which also bounds what is missed between steps. It goes as Δt², so the next step is 0.85 Δt √(allowed / e).
 """
 
 import math
@@ -22,7 +31,7 @@ from weldfem.records import Array, Mask
 
 type Source = Array | float | Callable[[float], Array]
 
-_STAGE = 1 - math.sqrt(0.5)
+_GAMMA = 1 - math.sqrt(0.5)
 
 
 @dataclass
@@ -44,6 +53,16 @@ class _Trial:
 
 
 class Heat:
+    """The temperature of the body, which starts uniform at `temperature`, in °C.
+
+    Call `apply` to set the loads, and then `steady` or `march`.
+
+    Attributes:
+        temperature: (nodes,) The present field, in °C.
+        bounds: The range, in °C, that the exact solution cannot leave under these loads, by the maximum principle.
+        energy: The heat balance since the loads were applied.
+    """
+
     def __init__(self, domain: Domain, temperature: float) -> None:
         self.domain = domain
         self.temperature = np.full(domain.node_count, float(temperature))
@@ -56,10 +75,14 @@ class Heat:
         return Conduction(self.domain)
 
     def apply(self, loads: Sequence[Load], born: Mask, source: Source | None = None) -> None:
-        """Replace all the loads. `source` is a power per volume at each point of the conduction's rule, or
-        gives that for a time.
+        """Replace all the loads, and start a new heat balance.
 
-        Without one, a temperature that is given at every node needs no solving, and no energy is counted.
+        If there is no source and the temperature is prescribed at every node, nothing is solved and no energy counted.
+
+        Args:
+            loads: Only the thermal ones act.
+            born: (cells,) Those that hold metal.
+            source: Power per volume, in mW/mm³, at the points of `conduction.rule`, or a function of time for it.
         """
         domain, self._loads, self._source = self.domain, loads, source
         self.grow(born)
@@ -78,7 +101,7 @@ class Heat:
         self._rate = np.zeros(domain.node_count)
 
     def grow(self, born: Mask) -> None:
-        """Carry the loads over to more metal. The energy's account and the length of the steps go on."""
+        """Carry the loads over to the cells that are `born` now. The heat balance and the length of the steps go on."""
         domain, loads = self.domain, self._loads
         self.born, self.active = born, domain.marked(domain.cell_nodes[born])
         self._fixed = [
@@ -110,7 +133,7 @@ class Heat:
         return temperature
 
     def steady(self, time: float = 0) -> Array:
-        """The temperature at which the loads of `time` would leave the body."""
+        """The steady nodal temperature, in °C, under the loads of `time`. The body's own is left as it is."""
         temperature: Array | None = self._with_fixed(self.temperature, time)
         if not self._is_given:
             temperature = self.conduction.solve(self._with_fixed(self.temperature, time), time, 1e-7 * self._span())
@@ -136,10 +159,18 @@ class Heat:
         least_span: float = 1,
         longest: float = math.inf,
     ) -> Iterator[float]:
-        """Advance to `end`, or until the hottest point has `cooled_to`, and yield the time after each step.
+        """Advance in time, and yield the time after each step. Steps land on every row of a load's table.
 
-        `tolerance` is the error of a step as a part of the range of temperature, or of `least_span` if that is more.
-        No step is much above `longest`.
+        Args:
+            start: The present time, in s.
+            end: When to stop, in s.
+            tolerance: The allowed error of a step, as a fraction of the range of temperature in the body and loads.
+            cooled_to: Stop earlier, once the hottest node has cooled to this, in °C.
+            least_span: The least range of temperature that `tolerance` is applied to, in K.
+            longest: No step is much longer than this, in s.
+
+        Raises:
+            SolveError: If a step has been rejected 40 times, or the temperature is not physical.
         """
         stops = [*(time for time in self._kinks if start < time < end), end]
         if self._is_given:
@@ -155,6 +186,7 @@ class Heat:
                 yield time
 
     def _step(self, time: float, stop: float, allowed: float, cooled_to: float) -> float:
+        """Take one step towards `stop`, cut back until its error is within `allowed` K, and return the new time."""
         # A jump in the loads has no error to estimate. One short backward Euler step absorbs it.
         starting = self._next_step is None
         step = min(self._diffusion_time(), 1e-3 * (stop - time)) if self._next_step is None else self._next_step
@@ -180,11 +212,12 @@ class Heat:
         raise SolveError(f"the temperature did not converge at {time:g} s, even in a step of {step:.1e} s")
 
     def _diffusion_time(self) -> float:
-        """A tenth of the time that heat takes to cross the thinnest cell."""
+        """0.1 h² / α, in s, for the least spacing h of nodes and the greatest diffusivity α at 20 °C."""
         fastest = max(m.table("conductivity")(20) / m.heat_capacity(20) for m in self.domain.metals)
         return float(0.1 * (self.conduction.rule.shortest_length / self.domain.cell.order) ** 2 / fastest)
 
     def _stage(self, guess: Array, time: float, length: float, start: Array, allowed: float) -> Array | None:
+        """Solve (H(T) − `start`) / `length` = F(T) at `time`, to a hundredth of the step's `allowed` error."""
         if callable(self._source):
             self.conduction.source[:] = self._source(time)
         return self.conduction.solve(self._with_fixed(guess, time), time, 1e-2 * allowed, 1 / length, start)
@@ -199,24 +232,25 @@ class Heat:
         return None if end is None else _Trial(end, 0, conduction.supplied, conduction.lost, self._power())
 
     def _sdirk(self, time: float, step: float, allowed: float) -> _Trial | None:
-        conduction, now, length = self.conduction, self.temperature, _STAGE * step
+        """Try one SDIRK step. The powers of the heat balance get the method's own weights, 1 − γ and γ."""
+        conduction, now, length = self.conduction, self.temperature, _GAMMA * step
         enthalpy = conduction.enthalpy(now)
         if (first := self._stage(now + length * self._rate, time + length, length, enthalpy, allowed)) is None:
             return None
-        supplied, lost = (1 - _STAGE) * conduction.supplied, (1 - _STAGE) * conduction.lost
-        generated = (1 - _STAGE) * self._power()
-        straight = now + (first - now) / _STAGE
-        enthalpy += (1 / _STAGE - 1) * (conduction.enthalpy(first) - enthalpy)
+        supplied, lost = (1 - _GAMMA) * conduction.supplied, (1 - _GAMMA) * conduction.lost
+        generated = (1 - _GAMMA) * self._power()
+        straight = now + (first - now) / _GAMMA
+        enthalpy += (1 / _GAMMA - 1) * (conduction.enthalpy(first) - enthalpy)
         if (end := self._stage(straight, time + step, length, enthalpy, allowed)) is None:
             return None
-        # A freezing front passes each point with a jerk that no step can follow, and that leaves no stress.
+        # A freezing front puts a kink in each point's temperature that no step can follow, and that leaves no stress.
         molten = np.maximum(now, end) > self._freezing
-        if callable(self._source):  # a moving pool always has such a front, which jerks the whole of each cell
+        if callable(self._source):  # a moving pool always has such a front, which disturbs the whole of each cell
             nodes = self.domain.cell_nodes
             molten = self.domain.marked(nodes[molten[nodes].any(axis=1)])
         error = self.domain.largest(np.abs(end - straight) * np.where(molten, 0.2, 1))
-        supplied, lost = supplied + _STAGE * conduction.supplied, lost + _STAGE * conduction.lost
-        return _Trial(end, error, supplied, lost, generated + _STAGE * self._power())
+        supplied, lost = supplied + _GAMMA * conduction.supplied, lost + _GAMMA * conduction.lost
+        return _Trial(end, error, supplied, lost, generated + _GAMMA * self._power())
 
     def _accept(self, trial: _Trial, step: float) -> None:
         if self._next_step is not None:

@@ -1,11 +1,15 @@
-"""The least temperature that each node can truly have, by the minimum principle of heat conduction.
+"""A lower bound on the temperature at each node, from the minimum principle of heat conduction.
 
-Until a sudden heating has crossed a cell, finite elements ripple ahead of it: beside a bead at 1500 °C, cold metal
-seems to cool by hundreds of kelvin. The ripple moves heat and loses none, and dies out by itself, so the heat
-equations keep it. Whatever remembers a temperature is given this floor instead, wherever the ripple is below it.
+With a consistent heat capacity matrix, the solution undershoots ahead of a sudden heating until it has crossed a cell:
+beside a bead at 1500 °C, cold metal seems to cool by hundreds of kelvin. The undershoot conserves energy and dies out
+by itself, so the heat equations keep it. But plasticity and the microstructure would remember it, so they are given
+this floor wherever the computed temperature is below it.
 
-Metal cannot get colder than the coldest metal or surroundings. Nor, in a time step too short for heat to cross a
-cell, can it get colder than the metal within two cells of it was, less what a face can lose in that time.
+The floor is the higher of two bounds:
+
+1. The coldest temperature of any metal one step earlier, or of the surroundings.
+2. In a step with a Fourier number α Δt / h² below 0.25, the coldest that the metal within two cells was, less the
+   cooling 3 × 2 q √(Δt / (π k ρ c)) of a corner whose three faces each lose the greatest possible flux q.
 """
 
 import numpy as np
@@ -21,7 +25,12 @@ _COLD = 20.0  # °C, at which the properties are taken
 
 
 class TemperatureFloor:
-    """`nodal` follows `heat` from step to step, and may go on from that of an earlier pass."""
+    """The floor of a heat solution. Call `advance` after each of its time steps.
+
+    Args:
+        heat: The solution to follow.
+        nodal: (nodes,) The floor that an earlier pass has left, in °C. Without it, the floor starts at absolute zero.
+    """
 
     def __init__(self, heat: Heat, nodal: Array | None = None) -> None:
         self._heat, self._domain, self._rule = heat, heat.domain, heat.conduction.rule
@@ -42,7 +51,7 @@ class TemperatureFloor:
         return domain.least_at_nodes(np.where(cells, touching, np.inf))
 
     def advance(self) -> None:
-        """Follow the time step that the heat has just taken."""
+        """Update `nodal` for the time step that has just been taken."""
         heat, domain = self._heat, self._domain
         before, length = heat.last_step
         before = np.where(heat.held, heat.temperature, np.maximum(before, self.nodal))
@@ -55,7 +64,7 @@ class TemperatureFloor:
         self.nodal = np.where(heat.active, floor, ABSOLUTE_ZERO)
 
     def missing_heat(self) -> float:
-        """What the ripple has taken from the metal that it leaves below the floor, in mJ."""
+        """∫ ρ c max(floor − T, 0) dV, in mJ: a measure of the undershoot, which grows as the cells get too thick."""
         heat, rule = self._heat, self._rule
         below = np.maximum(rule.least(self.nodal) - rule.interpolate(heat.temperature), 0)
         return self._domain.total(self._capacities @ (below * rule.spread(heat.born)))

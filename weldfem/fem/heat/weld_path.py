@@ -9,9 +9,17 @@ from weldfem.records import Array
 
 
 class WeldPath:
-    """A line from `origin` along `axis`, or circles about that line, with angle 0 towards `towards`.
+    """Cartesian coordinates about a straight weld, or cylindrical ones about the axis of a circular weld.
 
-    The coordinate along a circle is the angle in radians, and its section is the radius and the axial position.
+    On a straight path the coordinate along it is a distance in mm, and the section has two more at right angles. On a
+    circle it is the angle in radians, and the section has the radius and the axial position.
+
+    Args:
+        origin: (3,) A point on the line or on the axis, in mm.
+        axis: (3,) Its direction, of any length.
+        circular: Whether the weld runs round the axis, by the right-hand rule, and not along it.
+        towards: (3,) The direction of angle 0, or of the section's first axis: x, or y if the axis is close to x.
+        turned: An angle, in radians, by which that direction is turned about the axis.
     """
 
     def __init__(self, origin: Any, axis: Any, circular: bool, towards: Any = None, turned: float = 0) -> None:
@@ -27,7 +35,7 @@ class WeldPath:
         self._axes = np.array([axis, cosine * first + sine * second, cosine * second - sine * first])
 
     def locate(self, points: Array) -> tuple[Array, Array]:
-        """Where `points` lie along the path, and in the section."""
+        """The coordinates along the path (…) and in the section (…, 2) of `points` (…, 3)."""
         local = (points - self.origin) @ self._axes.T
         if not self.circular:
             return local[..., 0], local[..., 1:]

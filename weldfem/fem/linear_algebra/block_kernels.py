@@ -1,7 +1,7 @@
-"""Compiled work on sparse matrices with one small square block for each pair of nodes.
+"""Compiled kernels for matrices in block compressed sparse row form, with a block for each pair of nodes.
 
-A matrix is `starts`, `columns` (ascending in each row) and `blocks`, as DOLFINx stores it. `axes` is a tuple as long
-as a block is wide, which makes that width a constant to the compiler.
+A matrix is the arrays `starts`, `columns` (ascending in each row) and `blocks` of a `BlockMatrix`. `axes` is a tuple
+with as many items as a block has rows. Numba compiles for each length of tuple, and so can unroll the loops on a block.
 """
 
 import numpy as np
@@ -16,7 +16,13 @@ compiled = njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"
 
 @compiled
 def add_squares(starts: Indices, columns: Indices, blocks: Array, nodes: Indices, rows: Array) -> None:
-    """Add the outer product with itself of each cell's row, which is given as (cells, nodes, axes)."""
+    """Add Σ b bᵀ to the matrix, with one vector b for each cell.
+
+    Args:
+        starts, columns, blocks: The matrix, which is changed in place.
+        nodes: (cells, nodes of a cell) The nodes at which each b has entries.
+        rows: (cells, nodes of a cell, width) Those entries.
+    """
     for cell in range(len(nodes)):
         for i, node in enumerate(nodes[cell]):
             listed = columns[starts[node] : starts[node + 1]]
@@ -29,7 +35,11 @@ def add_squares(starts: Indices, columns: Indices, blocks: Array, nodes: Indices
 
 @compiled
 def multiply(starts: Indices, columns: Indices, blocks: Array, x: Array, y: Array, axes: Axes) -> None:
-    """y = A x in the owned rows. A is symmetric, and reading half of it takes half the time."""
+    """The product y = A x in the owned rows, for an x that includes the ghosts.
+
+    A is symmetric, so of the owned columns only the lower triangle is read, and each block is used twice. Reading
+    memory is what takes the time, so that halves it.
+    """
     n = len(axes)
     owned, flat = len(y) // n, blocks.reshape(-1)
     for i in range(owned):
@@ -58,7 +68,14 @@ def multiply(starts: Indices, columns: Indices, blocks: Array, x: Array, y: Arra
 def coarsen(
     fine: tuple[Indices, Indices, Array], coarse: tuple[Indices, Indices, Array], parents: Indices, axes: Axes
 ) -> None:
-    """Pᵀ A P for this rank's own cells, where P gives each node the mean of its two `parents`."""
+    """The Galerkin coarse matrix Pᵀ A P, from the contributions of this rank's own cells.
+
+    Args:
+        fine: A, before the ranks' contributions are summed.
+        coarse: The matrix on the vertices, which is overwritten.
+        parents: (nodes, 2) The prolongation P gives each node the mean of these two vertices.
+        axes: A tuple as long as a block is wide.
+    """
     starts, columns, blocks = fine
     coarse_starts, coarse_columns, coarse_blocks = coarse
     area = len(axes) ** 2

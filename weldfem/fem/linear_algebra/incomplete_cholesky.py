@@ -1,7 +1,8 @@
-"""Incomplete Cholesky factors of a matrix that the ranks share.
+"""The incomplete Cholesky preconditioner IC(0) of a distributed matrix, by substructuring.
 
-Factors that ignore the other ranks cost half as many Krylov iterations again. So each rank eliminates its interior,
-whose rows it has whole because there are no ghost cells, and the interface between the ranks comes last.
+Block Jacobi, in which each rank ignores the others, costs half as many Krylov iterations again. So each rank eliminates
+its interior nodes, whose rows it has whole because there are no ghost cells. The interface between the ranks comes
+last, with the sum of their incomplete Schur complements as its matrix.
 """
 
 import math
@@ -20,7 +21,7 @@ _SHIFTS = (0.0, 0.01, 0.03, 0.1, 0.2, 0.4, 1.0, 3.0, 100.0)
 
 
 class IncompleteCholesky:
-    """Every rank must call each method."""
+    """M = L D Lᵀ ≈ A, on the pattern of `matrix`. Every rank must call each method."""
 
     def __init__(self, matrix: BlockMatrix, domain: Domain) -> None:
         self._matrix, self._domain, self._tried = matrix, domain, 0
@@ -39,7 +40,10 @@ class IncompleteCholesky:
         self._factors = _Factors(matrix.starts, matrix.columns, order, interior, matrix.width)
 
     def factorise(self) -> bool:
-        """With the least shift that has not yet broken down. Call it while the ranks' shares are still apart."""
+        """Factorise, with the least diagonal shift that has not yet broken down. Returns False if all of them do.
+
+        Call it before the ranks' contributions to the matrix are summed.
+        """
         for tried in range(self._tried, len(_SHIFTS)):
             if self._factorise(_SHIFTS[tried]):
                 self._tried = tried
@@ -57,6 +61,7 @@ class IncompleteCholesky:
         return not self._domain.anywhere(not interface.factorise(share[2], scales[factors.eliminated :]))
 
     def solve(self, right: Array, solution: Array) -> None:
+        """Write M⁻¹ `right` into `solution`. Both cover the unknowns that this rank owns."""
         factors, width = self._factors, self._matrix.width
         values = np.zeros(self._domain.node_count * width)
         values[self._unknowns] = right
@@ -68,7 +73,7 @@ class IncompleteCholesky:
 
 
 class _Factors:
-    """Those of the first `eliminated` nodes of `order`, in single precision to halve the reading."""
+    """L and D for the first `eliminated` nodes of `order`. L is in single precision, to halve the memory traffic."""
 
     def __init__(self, starts: Indices, columns: Indices, order: Indices, eliminated: int, width: int) -> None:
         first, kept, self._sources, self.diagonals = incomplete_kernels.triangle(starts, columns, order, eliminated)
@@ -91,10 +96,10 @@ class _Factors:
 
 
 class _Interface:
-    """The nodes that ranks share. Each is kept by the lowest of them, which sums the shares and factorises.
+    """The nodes that ranks share. The lowest rank at a node is its leader, which sums its rows and factorises them.
 
-    DOLFINx's owners would not do, being scattered at random. What joins the nodes of two leaders is left out: that is
-    only along the lines where three ranks meet, and spares the ranks waiting for each other in turn.
+    DOLFINx's owners would not do, being scattered at random. The coupling between the nodes of two leaders is
+    dropped. It occurs only along the lines where three ranks meet, and without it no rank waits for another's factors.
     """
 
     def __init__(self, matrix: BlockMatrix, domain: Domain) -> None:
@@ -119,7 +124,7 @@ class _Interface:
         self._factors = _Factors(starts, (pairs & 0xFFFFFFFF).astype(np.int32), order, count, width)
 
     def share(self, blocks: Array, shift: float) -> incomplete_kernels.Rows:
-        """This rank's part of the lower triangle."""
+        """This rank's contribution to the lower triangle of the interface's matrix, with the shifted diagonal."""
         starts, columns = self._pattern
         values = blocks[self._sources]
         values[starts[1:] - 1] *= 1 + shift
@@ -129,7 +134,7 @@ class _Interface:
         return self._factors.factorise(self._by_block.collect(share), self._by_node.collect(scales), 0.0)
 
     def solve(self, values: Array) -> None:
-        """This rank's share of the right-hand side becomes the solution."""
+        """Replace this rank's contribution to the right-hand side, (interface nodes, width), by the solution."""
         whole = self._by_node.collect(values)
         self._factors.forward(whole.reshape(-1))
         self._factors.backward(whole.reshape(-1))
@@ -137,7 +142,10 @@ class _Interface:
 
 
 class _SumOverRanks:
-    """Sends items to their `leaders`, which must ascend. Those add up the items of each key, in the order of `keys`."""
+    """Sends items to their `leaders`, which must be in ascending order. Each leader adds up the items of equal key.
+
+    The attribute `keys` holds the distinct keys that this rank leads, in the order of the sums.
+    """
 
     def __init__(self, comm: Any, leaders: Indices, keys: Indices) -> None:
         self._comm, self._sent = comm, np.bincount(leaders, minlength=comm.size)
@@ -165,7 +173,7 @@ class _SumOverRanks:
 
 
 def _leaders(matrix: BlockMatrix, domain: Domain) -> tuple[Indices, Indices]:
-    """For each node, the lowest rank that shares it, or -1 in the interior, and its place among those of that rank."""
+    """Each node's leader, or −1 in the interior, and its place in that leader's reverse Cuthill–McKee order."""
     comm, count, nodes = domain.comm, domain.node_count, matrix.nodes
     # Each owner hears from the ranks that have its nodes as ghosts.
     asked = comm.alltoall([nodes.ghosts[nodes.owners == rank] for rank in range(comm.size)])

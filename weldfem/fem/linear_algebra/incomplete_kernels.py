@@ -1,4 +1,4 @@
-"""Compiled incomplete Cholesky factorisation, of matrices as `blocks` describes them."""
+"""Compiled kernels of the block incomplete Cholesky factorisation, for matrices as `block_kernels` describes them."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ type Rows = tuple[Indices, Indices, Array]  # starts, columns and blocks
 
 @compiled
 def breadth_first_order(starts: Indices, columns: Indices, seeds: Indices, count: int) -> Indices:
-    """The first `count` nodes, breadth first from the `seeds`, and then whatever does not hang together with those."""
+    """The nodes below `count` in breadth-first order from the `seeds`. Parts not connected to those come last."""
     order, seen = np.empty(count, np.int32), np.zeros(count, np.bool_)
     order[: len(seeds)], end, unseen = seeds, len(seeds), 0
     seen[seeds] = True
@@ -27,9 +27,10 @@ def breadth_first_order(starts: Indices, columns: Indices, seeds: Indices, count
 
 @compiled
 def triangle(starts: Indices, columns: Indices, nodes: Indices, high: int) -> tuple[Indices, ...]:
-    """The lower triangle with the `nodes` in this order, in the columns before `high`.
+    """The pattern of the strict lower triangle, once the `nodes` are renumbered in their order, up to column `high`.
 
-    Returns its starts and columns, where each of its blocks lies in the matrix, and where each diagonal block does.
+    Returns:
+        Its row starts and its columns, the index in the matrix of each of its blocks, and that of each diagonal block.
     """
     position = np.full(columns.max() + 1 if len(columns) else 0, len(nodes), np.int32)
     first, diagonals = np.zeros(len(nodes) + 1, np.int64), np.empty(len(nodes), np.int32)
@@ -54,7 +55,10 @@ def triangle(starts: Indices, columns: Indices, nodes: Indices, high: int) -> tu
 
 @compiled
 def _invert(block: Array, scale: Array, inverse: Array) -> bool:
-    """By Gauss and Jordan. False unless every pivot keeps a fair part of its entry in `scale`."""
+    """Invert a symmetric `block` into `inverse` by Gauss–Jordan elimination, which overwrites it.
+
+    Returns False, for a breakdown, if a pivot is not above a thousandth of its original diagonal entry in `scale`.
+    """
     n = len(block)
     for p in range(n):
         pivot = block[p, p]
@@ -85,11 +89,21 @@ def factorise(
     shift: float,
     axes: Axes,
 ) -> bool:
-    """Incomplete L D Lᵀ without fill, of as many nodes as there are `pivots`, with the diagonal raised by `shift`.
+    """The incomplete factorisation A ≈ L D Lᵀ with no fill, IC(0), row by row. On the pattern of A,
 
-    `matrix` is the blocks, which of them lies at each place of `lower`, and which on the diagonal. It leaves L in
-    `lower` and D⁻¹ in `pivots`, and takes L D Lᵀ from `rest`, the lower triangle of the remaining nodes.
-    It returns False where it breaks down.
+        L_ij = (A_ij − Σ_k<j L_ik D_k L_jkᵀ) D_j⁻¹,    D_i = (1 + shift) A_ii − Σ_k<i L_ik D_k L_ikᵀ
+
+    Args:
+        matrix: The blocks of A, the index among them of each block of `lower`, and that of each diagonal block.
+        lower: The pattern from `triangle`, whose blocks receive L.
+        pivots: (eliminated nodes, width, width) Receives D⁻¹. Only this many nodes are eliminated.
+        rest: The lower triangle of the remaining nodes. L D Lᵀ is subtracted from it, leaving the Schur complement.
+        scales: (nodes, width) The diagonal of A, against which a pivot is judged.
+        shift: The fraction by which the diagonal blocks are raised (Manteuffel, 1980).
+        axes: A tuple as long as a block is wide.
+
+    Returns:
+        False if it broke down at a pivot that is negative or too small.
     """
     n, eliminated = len(axes), len(pivots)
     blocks, sources, diagonals = matrix
@@ -145,7 +159,7 @@ def factorise(
 
 @compiled
 def forward(lower: Rows, pivots: Array, x: Array, axes: Axes) -> None:
-    """x becomes (L D)⁻¹ x, where D is 1 at the nodes that have no pivot."""
+    """Forward substitution in place, x ← (L D)⁻¹ x, where D is 1 at the nodes that were not eliminated."""
     n = len(axes)
     first, columns, factors = lower
     flat = factors.reshape(-1)
@@ -167,7 +181,7 @@ def forward(lower: Rows, pivots: Array, x: Array, axes: Axes) -> None:
 
 @compiled
 def backward(lower: Rows, x: Array, axes: Axes) -> None:
-    """x becomes L⁻ᵀ x."""
+    """Back substitution in place, x ← L⁻ᵀ x."""
     n = len(axes)
     first, columns, factors = lower
     flat = factors.reshape(-1)

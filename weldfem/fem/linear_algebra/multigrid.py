@@ -1,8 +1,13 @@
-"""A preconditioner for stiffness matrices: incomplete factors on all nodes, and a solve on the cells' vertices.
+"""An additive two-level preconditioner for stiffness matrices, which coarsens from quadratic to linear cells.
+
+    M⁻¹ = (L D Lᵀ)⁻¹ + P (Pᵀ A P)⁻¹ Pᵀ
+
+L D Lᵀ is the incomplete Cholesky factorisation of A on all nodes, and P interpolates linearly from the cells' vertices.
+The coarse system is solved by one cycle of PETSc's algebraic multigrid, GAMG, or by MUMPS.
 
 GAMG alone is slow to set up and slow to converge on quadratic cells. The incomplete factors cope with flat cells, and
-leave a smooth error that linear cells can represent, so GAMG sees only those. The two parts are added, which keeps the
-whole positive definite however stale either is.
+leave a smooth error that linear cells can represent, so GAMG sees only those. Adding the two parts keeps M positive
+definite however stale either is.
 """
 
 from typing import Any
@@ -21,7 +26,7 @@ from weldfem.records import Mask
 
 
 class ShellMatrix:
-    """What PETSc calls to multiply by a symmetric `BlockMatrix`, of which it then needs no copy."""
+    """The context of a PETSc Python matrix that multiplies by a symmetric `BlockMatrix`, so PETSc needs no copy."""
 
     def __init__(self, matrix: BlockMatrix) -> None:
         self._matrix, self._axes = matrix, (0,) * matrix.width
@@ -34,7 +39,7 @@ class ShellMatrix:
 
 
 class TwoLevelPreconditioner:
-    """What PETSc calls as the preconditioner, once it has been given the `coarse_solver` for `coarse.matrix`."""
+    """The context of a PETSc Python preconditioner. Before use, set `coarse_solver` to a KSP for `coarse.matrix`."""
 
     def __init__(self, matrix: BlockMatrix, domain: Domain) -> None:
         self._matrix, width = matrix, matrix.width
@@ -58,7 +63,10 @@ class TwoLevelPreconditioner:
         self.coarse_solver: Any = None
 
     def coarsen(self, held: Mask) -> None:
-        """Call this while the ranks' shares of the matrix are still apart."""
+        """Build the incomplete factors and Pᵀ A P, with the `held` unknowns decoupled.
+
+        Call it before the ranks' contributions to the matrix are summed.
+        """
         coarse, width = self._coarse, self._matrix.width
         self._free = ~held[: self._matrix.sizes[0]]
         self._is_definite = self._incomplete.factorise()
@@ -75,11 +83,12 @@ class TwoLevelPreconditioner:
         coarse.native.scatter_reverse()
 
     def update(self) -> bool:
-        """False if the matrix is far from positive definite."""
+        """Hand the coarse matrix to PETSc. Returns False if the incomplete factorisation of A broke down."""
         self.coarse.update()
         return self._is_definite
 
     def apply(self, _: Any, x: Any, y: Any) -> None:
+        """y = M⁻¹ x, for PETSc vectors."""
         width, right, solution = self._matrix.width, self._right.x, self._solution.x
         right.array[:] = ((self._restriction @ x.array_r.reshape(-1, width)) * self._coarse_free).ravel()
         right.scatter_reverse(la.InsertMode.add)

@@ -1,4 +1,4 @@
-"""Which solver a system gets, and which follow when that one stalls."""
+"""The choice of linear solver, and the fallback to a stronger one when it stalls."""
 
 from collections.abc import Iterator
 
@@ -21,7 +21,17 @@ _GMRES = {"ksp_type": "gmres", "ksp_rtol": 1e-2, "ksp_max_it": 500, "ksp_gmres_r
 
 
 def methods(physics: str, matrix: BlockMatrix, domain: Domain) -> Iterator[PetscSolver | SupernodalSolver]:
-    """Each is made when it is asked for. The user's options go to the first."""
+    """The solvers to try, in order. Each is set up only when it is asked for, and the user's options go to the first.
+
+    A system that is cheap to factorise gets a direct solver alone: the supernodal one if it is small, or else MUMPS.
+    Otherwise mechanics gets conjugate gradients with the two-level preconditioner, and heat gets GMRES with block
+    Jacobi and incomplete LU. A stronger variant follows, and last MUMPS, if the model is not too large for it.
+
+    Args:
+        physics: "mechanics" or "heat".
+        matrix: Only its size and pattern are used here.
+        domain: The mesh, with the user's settings for the solver.
+    """
     settings, size, prefix = domain.solver, matrix.sizes[1], f"{physics}_"
     given, direct = getattr(settings, physics), mumps(physics == "mechanics")
     is_asked = settings.method == "iterative" or "ksp_type" in given or "pc_type" in given
@@ -53,7 +63,11 @@ def methods(physics: str, matrix: BlockMatrix, domain: Domain) -> Iterator[Petsc
 
 
 def _is_thin(size: int, domain: Domain) -> bool:
-    """Factorising a wall of n unknowns, t cells thick, costs about √(n t³) for each. A Krylov solver's cost is flat."""
+    """Whether a solid is so thin-walled that a direct solver beats a Krylov solver.
+
+    Factorising a wall of n unknowns that is t cells thick costs about √(n t³) for each unknown, while a Krylov solver's
+    cost for each is constant. t is estimated from the ratio of the unknowns to the faces on the surface.
+    """
     faces = domain.total(domain.sides(np.ones(domain.cell_count, bool)) == 1) / (2 if domain.cell.is_simplex else 1)
     thickness = size / (6 * faces)  # in 20-node hexahedra, which have 12 unknowns each
     return bool(size * thickness**3 <= _THIN**2)

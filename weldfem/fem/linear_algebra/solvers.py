@@ -1,4 +1,4 @@
-"""The ways to solve with a matrix, each a PETSc solver set up by options."""
+"""PETSc's direct and Krylov solvers, behind the interface that `LinearSystem` uses."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -30,7 +30,15 @@ def nested(prefix: str, options: Options) -> dict[str, Any]:
 
 
 class PetscSolver:
-    """A solver for a copy of the matrix. PETSc's own options, as from PETSC_OPTIONS, override `options`."""
+    """A PETSc KSP that works on a copy of the matrix.
+
+    Args:
+        name: What warnings call it.
+        matrix: The matrix to follow.
+        domain: The mesh, whose coordinates give multigrid the rigid-body modes.
+        prefix: That of its options. Any that the user gives with it in PETSC_OPTIONS override `options`.
+        options: PETSc options without the prefix, including `ksp_type`.
+    """
 
     def __init__(self, name: str, matrix: BlockMatrix, domain: Domain, prefix: str, options: Options) -> None:
         self.name, self._matrix, self._domain, self._prefix, self._options = name, matrix, domain, prefix, options
@@ -79,14 +87,14 @@ class PetscSolver:
                 table.delValue(prefix + name)
 
     def read_local(self, held: Mask) -> None:
-        """A new matrix is there, with the ranks' shares still apart."""
+        """Take what is needed from a new matrix while it still holds only the contributions of this rank's cells."""
 
     def update(self) -> None:
-        """The new matrix is complete."""
+        """Take the new matrix, now that the ranks' contributions are summed. PETSc factorises it at the next solve."""
         self._copy.update()
 
     def solve(self, right: Any, solution: Any, relative_tolerance: float) -> bool:
-        """Whether it succeeded."""
+        """Solve into the PETSc vector `solution`, and return whether that converged."""
         if self.is_iterative:
             self._solver.setTolerances(rtol=min(relative_tolerance, self._loosest))
         if self._is_new or self.is_iterative:
@@ -110,7 +118,7 @@ class PetscSolver:
 
 
 class TwoLevelSolver(PetscSolver):
-    """Conjugate gradients on the matrix itself, preconditioned by `levels`."""
+    """Conjugate gradients on the matrix itself, with no copy, preconditioned by the two `levels`."""
 
     def __init__(
         self, name: str, matrix: BlockMatrix, domain: Domain, prefix: str, options: Options, levels: Any

@@ -10,7 +10,16 @@ from weldfem.records import Array, Indices
 
 
 class BlockMatrix:
-    """DOLFINx's own matrix, with a block for each pair of nodes. It fills faster than PETSc's, and is open to NumPy."""
+    """DOLFINx's own matrix, in block compressed sparse row (CSR) form with a block for each pair of nodes.
+
+    It is faster to assemble into than PETSc's, and NumPy can read and write its arrays in place.
+
+    Attributes:
+        starts: (rows + 1,) Where each node's row starts in `columns` and `blocks`. Ghost rows come last.
+        columns: (blocks,) The local node of each block's column.
+        blocks: (blocks, width, width) The values, where `width` is the number of unknowns at a node.
+        sizes: The number of unknowns that this rank owns, and that of all ranks.
+    """
 
     def __init__(self, form: Any) -> None:
         self.native = fem.create_matrix(form)
@@ -31,7 +40,7 @@ class BlockMatrix:
 
 
 class PetscCopy:
-    """A PETSc matrix that follows `source`, or its upper `half`."""
+    """A PETSc AIJ matrix that takes the values of `source` at each `update`: with `half`, only the upper triangle."""
 
     def __init__(self, source: BlockMatrix, symmetric: bool, half: bool = False) -> None:
         self._source, self._symmetric, owned, width = source, symmetric, source.owned, source.width
@@ -68,7 +77,7 @@ class PetscCopy:
             self.matrix.setOption(PETSc.Mat.Option.SPD, True)
 
     def set_rigid_body_modes(self, points: Array) -> None:
-        """Tell multigrid the motions that cost no energy. `points` are those of the owned nodes."""
+        """Give algebraic multigrid its near null space, from the (owned nodes, dimension) coordinates `points`."""
         width = self._source.width
         positions = self.matrix.createVecRight()
         positions.array[:] = points[:, :width].ravel()

@@ -1,8 +1,11 @@
-"""Compiled sparse factors A = Lᵀ D⁻¹ U without pivoting, for a matrix whose pattern is symmetric.
+"""Compiled kernels of the right-looking supernodal factorisation A = Lᵀ D⁻¹ U, without pivoting.
 
-Neighbouring unknowns with like patterns form a supernode. Its rows of L or U are one dense panel, whose columns are
-its own unknowns and then the later ones that they reach. Both factors hold D on their diagonal, so those of a
-symmetric matrix are one array.
+A must have a symmetric pattern. Consecutive unknowns whose rows have nearly the same pattern form a supernode. Its rows
+of L or U are one dense panel, whose columns are its own unknowns and then the later ones that they are coupled to, so
+most of the work is dense matrix products. Both factors are stored as upper triangles with D on the diagonal, so those
+of a symmetric matrix are one array.
+
+For supernodes and elimination trees, see Davis, Direct Methods for Sparse Linear Systems (SIAM, 2006).
 """
 
 from typing import Any, NamedTuple
@@ -19,6 +22,8 @@ _BAND = np.uint64(64)  # rows of a Schur complement at a time, so that little mo
 
 
 class Panels(NamedTuple):
+    """The layout of a factor, whose values are one flat array: panel after panel, and each of them row by row."""
+
     first: Indices  # each supernode's first unknown, and then the number of unknowns
     starts: Indices  # where its `columns` start
     columns: Indices
@@ -27,7 +32,13 @@ class Panels(NamedTuple):
 
 
 def panels_of(starts: Indices, columns: Indices, part: Indices, width: int) -> Panels:
-    """For a pattern of nodes in the order of elimination, with `width` unknowns each. No supernode spans two parts."""
+    """The layout of the factors of a matrix.
+
+    Args:
+        starts, columns: The CSR pattern of the nodes, numbered in the order of elimination.
+        part: (nodes,) The substructure of each node. No supernode spans two.
+        width: The number of unknowns at a node.
+    """
     first, starts, columns = _symbolic_factorisation(starts, columns, part, _WIDEST // width)
     first, starts = width * first, width * starts
     columns = (width * columns[:, None] + np.arange(width)).ravel().astype(np.uint32)
@@ -49,7 +60,13 @@ def places(panels: Panels, rows: Indices, columns: Indices) -> Indices:
 def _symbolic_factorisation(
     starts: Indices, columns: Indices, part: Indices, widest: int
 ) -> tuple[Indices, Indices, Indices]:
-    """A node reaches its later neighbours, and all that its children in the elimination tree reach."""
+    """Find the pattern of the factors, and merge nodes into supernodes of at most `widest`.
+
+    A node's row has its later neighbours, and all that the rows of its children in the elimination tree have.
+
+    Returns:
+        The `first`, `starts` and `columns` of `Panels`, counted in nodes.
+    """
     count = len(starts) - 1
     reach, ends = np.empty(len(columns), np.int64), np.zeros(count + 1, np.int64)
     child, sibling, seen = np.full(count, -1), np.full(count, -1), np.full(count, -1)
@@ -87,7 +104,7 @@ def _symbolic_factorisation(
 
 @compiled
 def _eliminate(factor: Array, other: Array, start: Any, own: Any, length: Any, row: Any) -> None:
-    """Take one row of a panel from its later ones."""
+    """One step of Gaussian elimination within a panel: subtract multiples of `row` from its later rows."""
     source = start + row * length
     for later in range(row + _ONE, own):
         part, target = other[source + later] / factor[source + row], start + later * length
@@ -98,7 +115,7 @@ def _eliminate(factor: Array, other: Array, start: Any, own: Any, length: Any, r
 
 @compiled
 def _update(panels: Panels, s: int, factor: Array, other: Array, along: Indices, work: Array) -> None:
-    """Take a supernode's Schur complement from the later panels of one factor."""
+    """Subtract the Schur update L_sᵀ D_s⁻¹ U_s of supernode `s` from the later panels of one factor."""
     first, starts, columns, offsets, owner = panels
     own, length = first[s + 1] - first[s], starts[s + 1] - starts[s]
     count, listed, start = length - own, starts[s] + own, offsets[s] + own
@@ -130,7 +147,11 @@ def _update(panels: Panels, s: int, factor: Array, other: Array, along: Indices,
 
 @compiled
 def factorise(panels: Panels, low: int, high: int, lower: Array, upper: Array, symmetric: bool) -> None:
-    """The supernodes from `low` to `high`, in place. A zero pivot leaves entries that are not finite."""
+    """Eliminate the supernodes from `low` up to `high`, in place, and leave the Schur complement in the later ones.
+
+    On entry `upper` holds the upper triangle of A and `lower` that of Aᵀ. If A is `symmetric`, they are the same array.
+    A zero pivot leaves entries that are not finite.
+    """
     first, starts, _, offsets, _ = panels
     longest = np.int64((starts[1:] - starts[:-1]).max())
     along, work = np.empty(longest, np.uint64), np.empty(longest * (np.int64(_BAND) + 2 * _WIDEST))
@@ -147,6 +168,7 @@ def factorise(panels: Panels, low: int, high: int, lower: Array, upper: Array, s
 
 @compiled
 def forward(panels: Panels, low: int, high: int, lower: Array, x: Array) -> None:
+    """Forward substitution in place, x ← (Lᵀ D⁻¹)⁻¹ x, for the supernodes from `low` up to `high`."""
     first, starts, columns, offsets, _ = panels
     work = np.empty(len(x))
     for s in range(low, high):
@@ -164,6 +186,7 @@ def forward(panels: Panels, low: int, high: int, lower: Array, x: Array) -> None
 
 @compiled
 def backward(panels: Panels, low: int, high: int, upper: Array, x: Array) -> None:
+    """Back substitution in place, x ← U⁻¹ x, for the supernodes from `high` − 1 down to `low`."""
     first, starts, columns, offsets, _ = panels
     work = np.empty(len(x))
     for s in range(high - 1, low - 1, -1):

@@ -1,4 +1,7 @@
-"""The direct solver of small models. Each rank eliminates its interior, and all of them the nodes that they share.
+"""The sparse direct solver of small models: supernodal factors, in nested dissection order, with substructuring.
+
+Each rank eliminates its interior nodes. The Schur complements on the shared nodes are summed, and every rank then
+factorises that small system for itself.
 
 A weld factorises hundreds of times and substitutes ten thousand times. On such matrices PETSc's own LU is slow at
 the first and MUMPS at the second, and neither gains from a second rank.
@@ -16,7 +19,12 @@ from weldfem.records import Array, Indices, Mask
 
 
 class SupernodalSolver:
-    """It stands in for a `PetscSolver`. Every rank holds the whole pattern."""
+    """Has the interface of a `PetscSolver`. The ordering and the symbolic factorisation are done once, on every rank.
+
+    Args:
+        matrix: Its pattern must be symmetric, and its diagonal must allow elimination without pivoting.
+        symmetric: Whether its values are symmetric too, so that one factor is enough.
+    """
 
     name, is_iterative, iterations = "the direct solver of small models", False, 0
 
@@ -48,19 +56,21 @@ class SupernodalSolver:
         self._lower, self._upper = self._factors[0][0], self._factors[-1][0]
 
     def read_local(self, held: Mask) -> None:
-        """The ranks' shares of the matrix are still apart, and are summed once their interiors are eliminated."""
+        """Copy in the contributions of this rank's cells. They are summed once the interiors are eliminated."""
         for values, taken, places in self._factors:
             for supernode_range in (self._interior, self._shared):
                 values[slice(*self._panels.offsets[supernode_range])] = 0
             values[places] = self._matrix.blocks.ravel()[taken]
 
     def update(self) -> None:
+        """Factorise the interior, sum the ranks' Schur complements, and factorise those."""
         supernodal_kernels.factorise(self._panels, *self._interior, self._lower, self._upper, self._symmetric)
         for values, _, _ in self._factors:
             self._sum(values[self._panels.offsets[self._shared[0]] :])
         supernodal_kernels.factorise(self._panels, *self._shared, self._lower, self._upper, self._symmetric)
 
     def solve(self, right: Any, solution: Any, relative_tolerance: float) -> bool:
+        """Substitute forwards and back into the PETSc vector `solution`. A zero pivot gives False on all ranks."""
         panels, x = self._panels, np.zeros(len(self._panels.owner) + 1)
         x[self._position] = right.array_r
         supernodal_kernels.forward(panels, *self._interior, self._lower, x)
@@ -82,6 +92,7 @@ class SupernodalSolver:
 
 
 def _pattern(rows: Indices, columns: Indices) -> tuple[Indices, Indices]:
+    """The CSR row starts and columns of a graph with these edges, which may repeat."""
     size = rows.max() + 1
     keys = np.sort(rows * size + columns)
     rows, columns = np.divmod(keys[np.diff(keys, prepend=-1) > 0], size)
@@ -89,7 +100,7 @@ def _pattern(rows: Indices, columns: Indices) -> tuple[Indices, Indices]:
 
 
 def _nested_dissection(starts: Indices, columns: Indices) -> Indices:
-    """The nodes in an order that keeps the factors sparse."""
+    """A fill-reducing order of the nodes, by METIS if PETSc has it."""
     pattern = starts.astype(PETSc.IntType), columns.astype(PETSc.IntType), np.ones(len(columns))
     graph: Any = PETSc.Mat().createAIJ(len(starts) - 1, csr=pattern, comm=PETSc.COMM_SELF)
     orders = graph.getOrdering("metisnd" if PETSc.Sys.hasExternalPackage("metis") else "nd")

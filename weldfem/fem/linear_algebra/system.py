@@ -1,4 +1,4 @@
-"""Assembly and solution, keeping the matrix and what its solver has learnt from one call to the next."""
+"""Assembly and solution of K x = b, keeping the matrix and its factors or preconditioner from one call to the next."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +13,7 @@ from weldfem.fem.linear_algebra import solver_fallback
 from weldfem.fem.linear_algebra.sparse import BlockMatrix
 from weldfem.records import Array, Mask
 
-ACCURATE = 1e-10  # the part of the error that a Krylov solver leaves, unless told otherwise
+ACCURATE = 1e-10  # the relative tolerance of a Krylov solver, unless it is given another
 # Heat is only ever solved for a correction, which Newton's method repeats until it is small.
 _RELATIVE_TOLERANCE = {"mechanics": ACCURATE, "heat": 1e-5}
 # An increment that is too long can stall any solver, and a shorter one may mend that.
@@ -40,9 +40,13 @@ class Assembler:
 
 
 class LinearSystem:
-    """A matrix with the pattern of `form`, and its solver. Held unknowns get no correction.
+    """A sparse matrix and its solver. Call `assemble`, then `factorise`, and then `solve` as often as needed.
 
-    The symmetric system is that of mechanics, and the other that of heat.
+    Args:
+        form: A compiled bilinear form, which gives the sparsity pattern.
+        space: Its function space.
+        symmetric: True for the stiffness of mechanics, and false for the tangent of heat. It selects the solvers.
+        domain: The mesh, with the user's settings for the solver.
     """
 
     def __init__(self, form: Any, space: Any, symmetric: bool, domain: Domain) -> None:
@@ -61,13 +65,17 @@ class LinearSystem:
         return self._method.is_iterative
 
     def hold(self, held: Mask) -> None:
+        """Give the `held` unknowns homogeneous Dirichlet conditions in later matrices, so they get no correction."""
         self.held = held
         # A pair of index lists makes DOLFINx take them as single unknowns, not as whole nodes.
         indices = np.flatnonzero(held).astype(np.int32)
         self.conditions = [fem.dirichletbc(self._right, [indices, indices], self._space)]
 
     def keep(self, forms: Sequence[Any]) -> None:
-        """Make these forms a small part of every later matrix, to seven digits. Call it again after `hold`."""
+        """Assemble these forms once, and add them to every later matrix. Call it again after `hold`.
+
+        They are stored in single precision, so they should be a small part of the matrix, such as a stabiliser.
+        """
         self._kept = None
         self.assemble(forms)
         self._kept = self.matrix.blocks.astype(np.float32)
@@ -79,7 +87,7 @@ class LinearSystem:
             fem.assemble_matrix(self.matrix.native, form, self.conditions)
 
     def add_square(self, form: Any) -> None:
-        """Add BᵀB, where the rectangular `form` gives B one row for each cell."""
+        """Add BᵀB, where the rectangular `form` gives B one row for each cell, as the mean dilatation method needs."""
         from weldfem.fem.linear_algebra.block_kernels import add_squares  # late: only linear cells need it
 
         shape, width = self._domain.cell_nodes.shape, self.matrix.width
@@ -91,14 +99,25 @@ class LinearSystem:
         add_squares(*self.matrix.arrays, nodes.reshape(shape), values.reshape(*shape, width))
 
     def factorise(self) -> None:
-        """Finish the matrix. Call it once after each `assemble`."""
+        """Sum the ranks' contributions, and factorise or set up the preconditioner. Call it once per `assemble`."""
         self._method.read_local(self.held)
         self.matrix.native.scatter_reverse()
         self._method.update()
         self.factorisations += 1
 
     def solve(self, right: Array, relative_tolerance: float | None = None) -> Array:
-        """NaN throughout if the matrix is singular. Only a Krylov solver needs the tolerance."""
+        """Solve K x = b. An iterative solver that stalls hands over to the next one of `solver_fallback.methods`.
+
+        Args:
+            right: (unknowns,) b, with the ghosts. Its entries at held unknowns are ignored.
+            relative_tolerance: By how much a Krylov solver must reduce its residual. A direct solver ignores it.
+
+        Returns:
+            x, with the ghosts. It is NaN throughout if the matrix is singular or no solver converged.
+
+        Raises:
+            SolveError: At the third stall of the last solver, in a model that is too large for a direct one.
+        """
         self._right.x.array[:] = np.where(self.held, 0, right)
         if self.is_iterative and self._domain.anywhere(~np.isfinite(self._right.x.array)):
             return np.full(len(right), np.nan)

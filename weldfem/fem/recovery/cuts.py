@@ -1,4 +1,4 @@
-"""Sampling points along a cut."""
+"""The sampling points along a cut, or stress classification line, through the wall."""
 
 import numpy as np
 
@@ -11,11 +11,22 @@ from weldfem.records import Array, Line, Mask, Notes
 
 
 def in_space(point: tuple[float, ...]) -> Array:
+    """Three coordinates, with z = 0 for a point of a plane model."""
     return np.r_[point, 0.0][:3]
 
 
 class LocatedCut:
-    """A cut that has been found to lie in the body, with points crowded at its ends and where materials meet."""
+    """A cut that has been found on the mesh. Its points crowd towards its ends and where materials meet.
+
+    Args:
+        domain: The mesh.
+        name: The cut's name, for messages.
+        cut: Its start and end, in mm.
+        notes: Gets a warning if the cut runs between two materials, or stops short of a surface.
+
+    Raises:
+        InputError: If a part of the cut lies outside the body.
+    """
 
     def __init__(self, domain: Domain, name: str, cut: Cut, notes: Notes) -> None:
         start, end = in_space(cut.start), in_space(cut.end)
@@ -62,6 +73,7 @@ class LocatedCut:
         )
 
     def sampler(self, born: Mask) -> Sampler:
+        """Samples the cut among the `born` cells, at each point in the material that the cut runs through there."""
         return self._points.sampler(born, prefer=self._material)
 
 
@@ -72,6 +84,7 @@ def _distance_to_surface_nodes(domain: Domain, point: Array) -> float:
 
 
 def _frame(through: Array, cut: Cut, name: str, dimension: int) -> Array:
+    """(3, 3) The through-wall, meridional and hoop unit vectors, as rows."""
     hoop = np.array(cut.hoop) if cut.hoop else np.eye(3)[2 if dimension == 2 else np.abs(through).argmin()]
     meridional = np.cross(hoop, through)
     if (size := np.linalg.norm(meridional)) <= 1e-6 * np.linalg.norm(hoop):

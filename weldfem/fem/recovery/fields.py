@@ -1,4 +1,4 @@
-"""Fields at the end of a step: averaged where they lie, streamed to files, and gathered only as far as shown."""
+"""Nodal fields at the end of a step. Each rank averages its own part, and only what a report shows is gathered."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,9 +13,17 @@ from weldfem.records import Array, Field, Indices, Mask, Stream
 
 
 class LocalFields:
-    """This rank's part of a field on the `born` cells. A point is a node within one material.
+    """This rank's part of the fields, averaged at the nodes.
 
-    Values of shape (cells, nodes of a cell, …) are averaged at each point, and `complete` adds what follows from them.
+    A point is a node within one material, so a node on an interface is two points and a jump there stays sharp. Its key
+    is the node's number in the whole mesh × the number of materials + the material's index.
+
+    Args:
+        domain: The mesh.
+        born: (cells,) Those that hold metal. The others are left out.
+        at_cell_nodes: By name, values of shape (cells, nodes of a cell, …). Each point takes their plain mean.
+        on_cells: By name, values of shape (cells,), which stay with the cells.
+        complete: Takes the averaged fields, and returns them with derived ones, such as von Mises stress.
     """
 
     def __init__(
@@ -65,7 +73,11 @@ class LocalFields:
         }
 
     def gather(self, wanted: Indices) -> Field | None:
-        """On the first rank: a plane model whole; of a solid, the skin, the extremes and the points keyed `wanted`."""
+        """Gather what a report needs on the first rank. The other ranks get None.
+
+        A plane model is gathered whole. Of a solid, it is the surface, the points at which a field has an extreme, and
+        the points whose keys are `wanted`.
+        """
         domain, is_solid = self.domain, self.domain.dimension == 3
         if is_solid:
             cell_type, on_faces = _faces(domain.cell)

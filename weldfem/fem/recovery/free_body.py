@@ -1,4 +1,12 @@
-"""The whole mesh on one rank, with what a free body cut from it needs: its cells' nodal forces and its faces' loads."""
+"""Nodal forces for a free body cut from the mesh, as the structural stress method needs them.
+
+The force that holds node a of one cell in equilibrium is its internal force less the load t on its faces:
+
+    f_a = ∫ σ · ∇N_a dV − ∫ N_a t dS
+
+In an axisymmetric model the radial part also has ∫ σ_hoop N_a / r dV. Summed over the cells on one side of a cut, these
+forces meet statics on any mesh, which stresses extrapolated to the cut do not.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,6 +36,8 @@ class FacePoints:
 
 @dataclass(frozen=True)
 class WholeMesh:
+    """The whole mesh on one rank, with the loads on its faces, in MPa, and the directions in which it is held."""
+
     cell: Cell
     points: Array
     cells: Indices
@@ -38,7 +48,7 @@ class WholeMesh:
     degree: int  # of the rule at whose points the stress is known
 
     def depth(self, points: Array) -> Array:
-        """What turns an integral over the mesh into one over the body."""
+        """The out-of-plane factor of an integral at these points: 2π r, or the thickness."""
         return 2 * np.pi * points[..., 0] if self.thickness is None else np.full(points.shape[:-1], self.thickness)
 
     @cached_property
@@ -47,12 +57,21 @@ class WholeMesh:
         return self.cells[:, self.cell.face_nodes][self.is_open]
 
     def snapped(self, point: Array, length: float) -> Array:
+        """The corner on the surface that lies within a thousandth of `length` of `point`, or else `point` itself."""
         corners = self.points[self.surface[:, : self.cell.face_vertices.shape[1]].ravel()]
         distance = np.linalg.norm(corners - point, axis=1)
         return corners[distance.argmin()] if distance.min() <= _SNAP * length else point
 
     def nodal_forces(self, cells: Indices, stress: Array) -> Array:
-        """(cells, nodes, directions): the forces that hold each cell by itself, less the loads on its faces."""
+        """The nodal forces f_a of some cells.
+
+        Args:
+            cells: The indices of the cells.
+            stress: (all cells, quadrature points, components) In MPa, in Mandel's notation.
+
+        Returns:
+            (cells, nodes of a cell, dimension) In N, for the whole thickness or circumference.
+        """
         dimension, nodes = self.cell.dimension, self.points[self.cells[cells]]
         reference, weights = basix.make_quadrature(self.cell.kind, self.degree)
         shape = self.cell.shape_functions(np.asarray(reference))
@@ -77,6 +96,7 @@ class WholeMesh:
         return np.asarray(points, float), np.asarray(weights, float)
 
     def face_points(self, cells: Indices, faces: Indices, reference: Array, weights: Array) -> FacePoints:
+        """Map a rule with the points `reference` and these `weights` onto face `faces[i]` of each cell `cells[i]`."""
         dimension, nodes = self.cell.dimension, self.points[self.cells[cells]]
         corners = self.cell.nodes[self.cell.face_vertices]
         sides = corners[:, 1:dimension] - corners[:, :1]
@@ -90,14 +110,15 @@ class WholeMesh:
         return FacePoints(shape[:, 0], points, normals * (sense * weights * self.depth(points))[..., None])
 
     def loads(self, cells: Indices, faces: Indices, at: FacePoints) -> Array:
-        """The force on each point of these faces."""
+        """(faces, points, dimension) The force of the traction and the pressure at each point of these faces, in N."""
         given = self.traction[cells, faces][:, None]
         return given[..., :-1] * np.linalg.norm(at.area, axis=2, keepdims=True) - given[..., -1:] * at.area
 
     def sides_of(self, cells: Indices, on_cut: Mask, known: Array, key: str) -> Array:
-        """The side, 1 or −1, of cells that touch a cut, from the nodes whose side is `known`; 0 if it is neither.
+        """On which side of a cut each of these `cells` lies: 1, −1, or 0 for neither.
 
-        Coordinates cannot tell: behind a root's tip it is the slit that parts the sides, at whatever angle.
+        The side spreads from the nodes where it is `known`, through the nodes that are not `on_cut`. Coordinates cannot
+        tell, because behind a root's tip it is the slit that parts the sides, at whatever angle it lies.
         """
         nodes = self.cells[cells]
         rows, columns = np.nonzero(~on_cut[nodes])
@@ -113,7 +134,11 @@ class WholeMesh:
         return ahead.astype(float) - behind
 
     def check_supports(self, on_cut: Mask, normal: Array, through: Array, key: str) -> list[str]:
-        """A force on a node of the cut belongs to neither side. Returns what the reader must be told."""
+        """Check for reactions and concentrated loads on the nodes of a cut, which belong to neither of its sides.
+
+        One across the cut is refused. For one along it, and for a cut that ends on a supported face, the warning is
+        returned.
+        """
         directions = self.held[on_cut].any(axis=0)
         if np.abs(normal[directions]).max(initial=0) > 1e-3:
             raise InputError(

@@ -11,7 +11,16 @@ _DIVISIONS = {2: 16, 3: 6}  # of the edge of a cell that the line crosses
 
 
 class FusionLine:
-    """For the nodal `peak` temperature of the `born` cells. Every rank holds all of the line."""
+    """The isotherm of the solidus in the peak temperature, and distances from it. Every rank holds all of it.
+
+    Each cell that it crosses is sampled on a fine lattice, and the crossings are interpolated linearly between
+    neighbours. A distance is that to the nearest crossing, or lattice point on the other side.
+
+    Args:
+        domain: The mesh.
+        peak: (nodes,) The highest temperature so far, in °C.
+        born: (cells,) Those that hold metal.
+    """
 
     def __init__(self, domain: Domain, peak: Array, born: Mask) -> None:
         self._domain, self._peak = domain, peak
@@ -40,7 +49,13 @@ class FusionLine:
         self.exists = bool(self._molten.n and self._unmelted.n)
 
     def distance(self, points: Array, peak: Array, material: Indices) -> Array:
-        """Of points with this `peak` temperature and `material`. It is negative in metal that has melted."""
+        """The signed distance of `points` from the line, in mm. It is negative in metal that has melted.
+
+        Args:
+            points: (points, 2 or 3) In mm.
+            peak: (points,) The peak temperature at each, in °C.
+            material: (points,) The index of each one's metal, whose solidus decides whether it has melted.
+        """
         points, molten = points[:, : self._molten.m], peak >= self._solidus[material]
         distance = np.empty(len(points))
         distance[molten] = -self._unmelted.query(points[molten])[0]
@@ -48,6 +63,7 @@ class FusionLine:
         return distance
 
     def at_cell_nodes(self) -> Array:
+        """(cells, nodes of a cell) The signed distance, in mm."""
         domain, nodes = self._domain, self._domain.cell_nodes
         material = np.repeat(domain.material, nodes.shape[1])
         return self.distance(domain.points[nodes.ravel()], self._peak[nodes.ravel()], material).reshape(nodes.shape)

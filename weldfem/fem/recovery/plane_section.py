@@ -1,8 +1,15 @@
-"""The force and moment on a straight cut of a plane or axisymmetric model, wherever it runs through the cells.
+"""Structural stress on a straight cut of a plane or axisymmetric model, from nodal forces.
 
-The cells that the cut touches hold the nodes on one side of it in equilibrium, so their forces on those nodes are
-the section's resultants. What those nodes carry but the true free body does not is then put right: the load on the
-faces that the cut divides and, in an axisymmetric model, the hoop stress between the nodes and the cut.
+The linear stress through the wall that carries the section's force F and moment M has, for a wall t and a depth d,
+
+    σ_membrane = F / (t d),    σ_bending = 6 M / (t² d)
+
+This is Dong's mesh-insensitive structural stress (International Journal of Fatigue 23 (2001) 865). In an axisymmetric
+model d = 2π r varies along the cut, so the two are solved for together.
+
+The cut may run through cells. Those that it touches hold the nodes on one side of it in equilibrium, so their forces on
+those nodes are the section's resultants. What those nodes carry and the true free body does not is then corrected: the
+load on the faces that the cut divides and, in an axisymmetric model, the hoop stress between the nodes and the cut.
 """
 
 import math
@@ -46,12 +53,15 @@ class PlaneCuts:
                 self._sections.append(_Section(mesh, tip, surface, where))
 
     def stresses(self, stress: Array) -> SectionStress:
+        """The stresses on each cut, in MPa, from the (cells, quadrature points, components) `stress` of the mesh."""
         membrane, bending, shear = np.array([section.stresses(stress) for section in self._sections]).T
         start, end = np.array([(section.start, section.end) for section in self._sections]).transpose(1, 0, 2)
         return SectionStress(start, end, membrane, bending, shear, angle=self._angles)
 
 
 class _Section:
+    """One straight section, with the cells and nodes of the free body on one side of it. `key` names it in messages."""
+
     def __init__(self, mesh: WholeMesh, start: Array, end: Array, key: str) -> None:
         self._mesh, self.start, self.end = mesh, start, end
         self.length = float(np.linalg.norm(end - start))
@@ -94,6 +104,7 @@ class _Section:
             self.share_on_surface = np.ptp(np.unique(np.sort(lying).round(6), axis=0), axis=1).sum() / length
 
     def _check_surface(self, along: Array, across: Array, length: float, key: str) -> None:
+        """Refuse a cut that crosses a slit or a hole, or that ends within a supported face."""
         faces = self._mesh.surface
         behind, ahead = across[faces].min(axis=1) < 0, across[faces].max(axis=1) > 0
         # The surface passes from one side to the other within a face, or at a node between two.
@@ -109,7 +120,7 @@ class _Section:
             )
 
     def stresses(self, stress: Array) -> tuple[float, float, float]:
-        """Membrane, bending at the start, and shear: the linear stress that has the section's force and moment."""
+        """The membrane stress, the bending stress at the start, and the size of the mean shear stress, in MPa."""
         mesh, cells = self._mesh, self._cells
         parts = [(mesh.points[mesh.cells[cells]][self._ahead], mesh.nodal_forces(cells, stress)[self._ahead])]
         parts += [self._face_loads(), *([self._hoop_forces(stress)] if mesh.thickness is None else [])]
@@ -127,6 +138,7 @@ class _Section:
         return membrane, bending, abs(forces.sum(axis=0) @ through) / area
 
     def _face_loads(self) -> tuple[Array, Array]:
+        """The points, in mm, and the forces, in N, of the loads on the free body's part of its cells' faces."""
         mesh = self._mesh
         loaded = mesh.traction[self._cells].any(axis=2) & self._ahead[:, mesh.cell.face_nodes].any(axis=2)
         rows, faces = np.nonzero(loaded)
@@ -135,6 +147,7 @@ class _Section:
         return at.points, mesh.loads(self._cells[rows], faces, at) * share[..., None]
 
     def _hoop_forces(self, stress: Array) -> tuple[Array, Array]:
+        """The points, in mm, and the radial forces −2π σ_hoop dA, in N, in the free body's part of its cells."""
         mesh, cell, count = self._mesh, self._mesh.cell, len(_STRIPS)
         u, v = np.meshgrid(_STRIPS, _STRIPS)
         width = 1 - u if cell.is_simplex else np.ones_like(u)
@@ -184,6 +197,7 @@ def _crossings(faces: Indices, along: Array, across: Array) -> Array:
 
 
 def _on_surface(mesh: WholeMesh, point: Array, length: float, key: str) -> Array:
+    """The point of the meshed surface that stands for the end `point` of a cut. InputError if none is close."""
     one, other = (mesh.points[nodes.ravel()] for nodes in _pieces(mesh.surface))
     part = np.clip(((point - one) * (other - one)).sum(axis=1) / ((other - one) ** 2).sum(axis=1), 0, 1)
     feet = one + part[:, None] * (other - one)

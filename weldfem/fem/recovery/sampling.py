@@ -1,4 +1,4 @@
-"""Values at chosen points, the same whichever ranks hold the cells round them."""
+"""Sampling of fields at chosen points, with the same answer however the mesh is partitioned."""
 
 import numpy as np
 from dolfinx import geometry
@@ -14,7 +14,11 @@ _ON_EDGE = 1e-6
 
 
 class Points:
-    """Points, with every cell of this rank that touches each."""
+    """Finds the cells of this rank that touch each of the (points, 3) `points`, and its reference coordinates in each.
+
+    Every rank must be given the same points. One just outside a cell still counts as touching it, because the mesh only
+    approximates a curved surface.
+    """
 
     def __init__(self, domain: Domain, points: Array) -> None:
         self.domain, self.count = domain, len(points)
@@ -63,7 +67,15 @@ class Points:
 
 
 class Sampler:
-    """Averages over the cells of one material that touch each point. A point with none gets NaN."""
+    """Interpolates at the points, and averages over the cells of one material that touch each.
+
+    Every rank must call each method, and gets the values at all the points. A point with no cell gets NaN.
+
+    Attributes:
+        material: (points,) The index of the metal that is sampled, or −1 where there is none.
+        on_interface: (points,) Whether more than one material touches the point.
+        inside: (points,) Whether it lies in or on a cell, and not merely close to one.
+    """
 
     def __init__(
         self,
@@ -91,6 +103,7 @@ class Sampler:
         return sampled
 
     def nodal(self, values: Array) -> Array:
+        """(points, …) Interpolated from `values` of shape (nodes, …)."""
         return self._apply(self._nodal, values)
 
     def least(self, values: Array) -> Array:
@@ -102,7 +115,11 @@ class Sampler:
         return least
 
     def recovered(self, rule: Quadrature, values: Array) -> Array:
-        """From the points of the mechanics' `rule`: extrapolated to the nodes, and averaged there within a material."""
+        """Stress recovery: (points, …) from `values` of shape (quadrature points, …).
+
+        The values are extrapolated to each cell's nodes, averaged there over the cells of one material, and then
+        interpolated. That linear map is built at the first call, so `rule` must be the same in every call.
+        """
         if self._recovery is None:
             self._recovery = self._recovery_from(rule)
         return self._apply(self._recovery, values)

@@ -1,4 +1,10 @@
-"""Line forces and moments along a straight weld line of a solid, from the nodal forces on the section under it."""
+"""Structural stress along a straight weld line of a solid, from the nodal forces on the section under it.
+
+The nodal forces F and moments M along the line are turned into the line force f and line moment m that do the same
+work. With the line's shape functions N and the wall t, as in Dong's method,
+
+    F = L f,    M = L m,    L_ab = ∫ N_a N_b ds,    σ_membrane = f / t,    σ_bending = 6 m / t²
+"""
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack
@@ -13,7 +19,11 @@ _ON_CUT = 1e-4  # as a part of the cut's length
 
 
 class WeldLine:
-    """The rectangle that a cut sweeps from its start to `weld_to`. It must consist of faces of cells."""
+    """The section under a weld line: the rectangle that `cut` sweeps from its start to its `weld_to`.
+
+    Raises:
+        InputError: If faces of cells do not cover the section, or its nodal forces would not be its resultants.
+    """
 
     def __init__(self, mesh: WholeMesh, name: str, cut: Cut) -> None:
         key, corners = f"cuts.{name}", np.array([cut.start, cut.end, cut.weld_to])
@@ -59,14 +69,18 @@ class WeldLine:
         self._position = np.sort(local[self._nodes[np.abs(local[self._nodes, 0]) < tolerance], 1])
 
     def _local(self, points: Array) -> Array:
-        """Through the wall, along the weld, and off the section."""
+        """The coordinates of `points` through the wall, along the weld and normal to the section, in mm."""
         return (points - self._start) @ self._axes.T
 
     def stresses(self, stress: Array) -> SectionStress:
-        """Solves F = L f and M = L m, with the line's consistent mass matrix L.
+        """The membrane, bending and shear stress at each node of the line, in MPa.
 
-        The nodal forces are first spread into the traction that they stand for. That changes nothing where the
-        section's nodes stand in rows under the line's, and shares them out fairly where they do not.
+        The nodal forces are first turned into the traction that they stand for, and a stress that is linear through the
+        wall is fitted to it by least squares. That is the same as F = L f and M = L m where the section's nodes stand
+        in rows under the line's, and it still holds where they do not.
+
+        Args:
+            stress: (cells, quadrature points, 6) That of the whole mesh, in MPa, in Mandel's notation.
         """
         mesh, (cells, faces) = self._mesh, self._faces
         forces = np.zeros((len(mesh.points), 3))

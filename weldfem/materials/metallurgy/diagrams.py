@@ -15,6 +15,7 @@ _RATES = np.geomspace(0.01, 1000, 51)  # K/s
 
 
 def equilibrium(steel: Steel) -> dict[str, list[float]]:
+    """The equilibrium fractions of ferrite, pearlite and austenite, from 60 K below Ae1 to 60 K above Ae3."""
     temperature = np.r_[steel.ae1 - 60, steel.ae1, np.linspace(steel.ae1 + 1e-6, steel.ae3, 30), steel.ae3 + 60]
     ferrite, austenite = steel.equilibrium_ferrite(temperature), steel.equilibrium_austenite(temperature)
     return {
@@ -26,7 +27,12 @@ def equilibrium(steel: Steel) -> dict[str, list[float]]:
 
 
 def ttt(steel: Steel, grain_size: float) -> dict[str, Any]:
-    """The seconds that each reaction by itself takes to 1 % and to 99 % of its completion."""
+    """The time–temperature–transformation diagram, for an austenite `grain_size` in mm.
+
+    Returns:
+        For each phase, temperatures in °C, and the times S(X) / k in s at which its reaction by itself reaches X = 1 %
+        (`start`) and 99 % (`finish`).
+    """
     spans = {"ferrite": (steel.bs, steel.ae3), "pearlite": (steel.bs, steel.ae1), "bainite": (steel.ms, steel.bs)}
     curves = {}
     for phase, (low, high) in spans.items():
@@ -41,7 +47,15 @@ def ttt(steel: Steel, grain_size: float) -> dict[str, Any]:
 
 
 def cct(steel: Steel, grain_size: float) -> tuple[dict[str, Any], Microstructure]:
-    """Cooling at constant rates from Ae3: where each phase reaches 1 % of the volume, and what is there at the end."""
+    """The continuous cooling transformation diagram, for an austenite `grain_size` in mm.
+
+    The steel cools from Ae3 to 20 °C at constant rates from 0.01 to 1000 K/s.
+
+    Returns:
+        The curves against `cooling_rate`: the temperatures at which each phase reaches 1 % of the volume (`start`) and
+        at which 1 % of austenite is left (`finish`), the final `fractions`, and the `hardness` in HV. Then the final
+        microstructure, with a point for each rate.
+    """
     state = austenitised(steel, len(_RATES), grain_size)
     temperatures = np.r_[np.linspace(steel.ae3, steel.ms, 100), np.linspace(steel.ms, ROOM, 40)[1:]]
     states = [state]

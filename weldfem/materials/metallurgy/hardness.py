@@ -1,4 +1,7 @@
-"""Maynier's Vickers hardness of each phase, as cooled and tempered, and strength from hardness."""
+"""Maynier's Vickers hardness of each phase, as cooled and tempered, and strength from hardness.
+
+The formulas as cooled are those that Li and others quote (Metallurgical and Materials Transactions B 29 (1998) 661).
+"""
 
 from typing import Any
 
@@ -14,7 +17,18 @@ STRENGTH_RANGE = (129.0, 592.0)  # HV, of Pavlina and Van Tyne's data
 
 
 def as_cooled(c: Composition, phase: str, cooling_rate: Any) -> Any:
-    """From the cooling rate at 700 °C in K/s. Pearlite has the hardness of "ferrite"."""
+    """The hardness of a freshly formed phase, in HV.
+
+        HV = a + b log₁₀ V
+
+    V is the cooling rate at 700 °C in K/h, and a and b are linear in the composition.
+    Bainite's hardness is kept between those of ferrite and martensite.
+
+    Args:
+        c: The composition, in per cent by weight.
+        phase: "martensite", "bainite" or "ferrite". Pearlite has the hardness of "ferrite".
+        cooling_rate: At 700 °C, in K/s. It is clipped to `COOLING_RATES`.
+    """
     log = np.log10(3600 * np.clip(cooling_rate, *COOLING_RATES))
     martensite = 127 + 949 * c.C + 27 * c.Si + 11 * c.Mn + 8 * c.Ni + 16 * c.Cr + 21 * log
     if phase == "martensite":
@@ -30,7 +44,11 @@ def as_cooled(c: Composition, phase: str, cooling_rate: Any) -> Any:
 
 
 def tempering_line(c: Composition, phase: str) -> tuple[float, float]:
-    """Tempered hardness = first + second · 1000 / P, with Maynier's parameter P in kelvin."""
+    """The constants A and B of Maynier's tempered hardness, HV = A + 1000 B / P, for "martensite" or "bainite".
+
+    The tempering parameter P, in K, of a hold of t hours at T kelvin is 1 / P = 1 / T − (R / Q) ln t, with
+    Q = 418 kJ/mol. The Mn term of martensite's B, and the Mo and V terms of bainite's A, are recalled.
+    """
     if phase == "martensite":
         return (
             -74 - 434 * c.C - 368 * c.Si + 15 * c.Mn + 37 * c.Ni + 17 * c.Cr - 335 * c.Mo - 2235 * c.V,
@@ -43,7 +61,17 @@ def tempering_line(c: Composition, phase: str) -> tuple[float, float]:
 
 
 def tempered(c: Composition, phase: str, hardness: Array, exposure: Array) -> Array:
-    """After a further `exposure` in seconds. The present hardness stands for all earlier ones, so it never rises."""
+    """The hardness of a phase after further tempering, in HV. It never rises.
+
+    At a varying temperature, 1 / P = −(R / Q) ln ∫ exp(−Q / (R T)) dt, with t in hours. The present hardness is turned
+    into the value of that integral which would have given it, and the new exposure is added.
+
+    Args:
+        c: The composition, in per cent by weight.
+        phase: "martensite" or "bainite".
+        hardness: The present one, in HV.
+        exposure: The further ∫ exp(−Q / (R T)) dt, in s.
+    """
     intercept, slope = tempering_line(c, phase)
     if slope <= 0:  # bainite of a very lean steel, where the fit would harden with time
         return hardness
@@ -53,11 +81,21 @@ def tempered(c: Composition, phase: str, hardness: Array, exposure: Array) -> Ar
 
 
 def strengths_as_welded(hardness: Any, t85: Any) -> tuple[Array, Array]:
-    """Yield and tensile strength by Akselsen and Rørvik."""
+    """The yield and tensile strength of an untempered heat-affected zone, in MPa, by Akselsen and Rørvik (recalled).
+
+        Rp0.2 = 3.1 HV 0.1ⁿ − 80,    Rm = 3.5 HV (1 − n) (12.5 n / (1 − n))ⁿ − 92,    n = 0.065 t85^0.17
+
+    Args:
+        hardness: In HV.
+        t85: The cooling time from 800 to 500 °C, in s. It is clipped to the range from 1 to 300 s.
+    """
     n = 0.065 * np.clip(t85, 1, 300) ** 0.17
     return 3.1 * hardness * 0.1**n - 80, 3.5 * hardness * (1 - n) * (12.5 * n / (1 - n)) ** n - 92
 
 
 def strengths_tempered(hardness: Any) -> tuple[Array, Array]:
-    """Yield and tensile strength by Pavlina and Van Tyne."""
+    """The yield and tensile strength, in MPa, from the `hardness` in HV.
+
+    Source: Pavlina and Van Tyne (2008), Table 1. The standard errors of the two fits are 102 and 112 MPa.
+    """
     return 2.876 * hardness - 90.7, 3.734 * hardness - 99.8

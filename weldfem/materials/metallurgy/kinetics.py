@@ -1,4 +1,17 @@
-"""How fast austenite decomposes (Li and others, 1998), and the integral of a thermally activated rate."""
+"""The kinetics of austenite's decomposition into ferrite, pearlite and bainite, by Li's model.
+
+The completed fraction X of each reaction follows
+
+    dX/dt = k(T) X^(0.4 (1 − X)) (1 − X)^(0.4 X)
+
+The variables separate, so along any cooling curve
+
+    S(X) = ∫₀^X dx / [x^(0.4 (1 − x)) (1 − x)^(0.4 x)] = ∫ k dt
+
+which is Scheil's additivity rule. The state holds S, called the progress, so a reaction needs no seed at X = 0.
+
+Source: Li, Niebuhr, Meekisho and Atteridge, Metallurgical and Materials Transactions B 29 (1998) 661.
+"""
 
 import math
 from typing import Any
@@ -15,22 +28,37 @@ _S = np.r_[0, np.cumsum(np.diff(_X) / (_MIDDLE ** (0.4 * (1 - _MIDDLE)) * (1 - _
 
 
 def progress_at(completion: Any) -> Any:
-    """Li's S(X): the integral of the rate over time that completes this much of a reaction."""
+    """S(X) for the `completion` X, from 0 to 1. At a constant temperature, X is reached after S(X) / k seconds."""
     return np.interp(completion, _X, _S)
 
 
 def share_taken(before: Array, after: Array) -> Array:
-    """The part of what is left that transforms as a reaction's progress goes from `before` to `after`."""
+    """The fraction of the untransformed remainder that transforms as S goes from `before` to `after`.
+
+    (X_after − X_before) / (1 − X_before)
+    """
     left, still_left = 1 - np.interp(before, _S, _X), 1 - np.interp(after, _S, _X)
     return np.where(after > before, 1 - still_left / np.maximum(left, 1e-300), 0.0)
 
 
 def astm_number(grain_size: Any) -> Any:
+    """The ASTM grain size number G of a mean grain diameter in mm."""
     return -2.954 - 6.644 * np.log10(grain_size)
 
 
 def rate(steel: Steel, phase: str, temperature: Any, grain_size: Any) -> Any:
-    """In 1/s. The caller keeps ferrite and pearlite above Bs, and bainite above Ms."""
+    """Li's rate constant k, in 1/s.
+
+        k = 2^(a G) ΔTⁿ exp(−Q / (R T)) / F,    Q = 27,500 cal/mol
+
+    G is the ASTM grain size number, ΔT the undercooling below Ae3, Ae1 or Bs, and F the alloying elements' factor.
+
+    Args:
+        steel: Gives the composition and the critical temperatures.
+        phase: "ferrite", "pearlite" or "bainite".
+        temperature: In °C. The caller keeps it above Bs for ferrite and pearlite, and above Ms for bainite.
+        grain_size: Of the austenite, in mm.
+    """
     c = steel.composition
     if phase == "ferrite":
         start, power, grain = steel.ae3, 3, 0.41
@@ -48,14 +76,28 @@ def rate(steel: Steel, phase: str, temperature: Any, grain_size: Any) -> Any:
 
 
 def within(before: Array, after: Array, seconds: Any, low: Any, high: Any) -> tuple[Array, Array, Array]:
-    """The part of a linear step that lies between two temperatures: its start, its end and its duration."""
+    """Clip a linear ramp from `before` to `after`, which lasts `seconds`, to the temperatures from `low` to `high`.
+
+    Returns:
+        The first and the last temperature of the part in that range, and its duration, which may be zero.
+    """
     start, end, change = np.clip(before, low, high), np.clip(after, low, high), after - before
     share = np.where(change == 0, start == before, (end - start) / np.where(change == 0, 1, change))
     return start, end, share * seconds
 
 
 def exposure(activation: float, start: Array, end: Array, seconds: Array) -> Array:
-    """∫ exp(−activation / T) dt along a ramp, by the asymptotic series of the exponential integral."""
+    """The Arrhenius integral ∫ exp(−B / T) dt along a linear ramp, in s.
+
+    It uses the asymptotic series of the exponential integral, which is accurate because x = T / B is small:
+
+        ∫ exp(−B / T) dT ≈ T x exp(−1 / x) (1 − 2 x + 6 x² − 24 x³)
+
+    Args:
+        activation: B = Q / R, in K.
+        start, end: The ramp's temperatures, in °C.
+        seconds: Its duration.
+    """
 
     def antiderivative(kelvin: Array) -> Array:
         x = kelvin / activation

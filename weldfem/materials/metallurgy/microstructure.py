@@ -66,7 +66,11 @@ def mill_temperature(steel: Steel) -> float:
 
 
 def initial(steel: Steel, count: int) -> Microstructure:
-    """The delivered plate: ferrite, pearlite and tempered bainite, as which tempered martensite counts too."""
+    """The microstructure as delivered, at `count` points: ferrite, pearlite and tempered bainite.
+
+    It is this model's own result for cooling at 1 K/s and tempering for 4 h at 650 °C, or 10 K below Ae1 if that is
+    lower. Tempered martensite counts as bainite. If the composition states a hardness, the phases are scaled to it.
+    """
     state = advance(steel, austenitised(steel, 1), steel.ae3, 20, (steel.ae3 - 20) / MILL_COOLING_RATE)
     state.martensite_hardness[:] = as_cooled(steel.composition, "martensite", MILL_COOLING_RATE)
     state.martensite[:], state.austenite[:] = state.martensite + state.austenite, 0
@@ -85,9 +89,13 @@ def initial(steel: Steel, count: int) -> Microstructure:
 
 
 def advance(steel: Steel, state: Microstructure, before: Any, after: Any, seconds: Any) -> Microstructure:
-    """The state after the temperature has gone linearly from `before` to `after`, in a step of any size.
+    """The microstructure after one time step of any length, in which the temperature changes linearly.
 
-    Each of the three is a number or has a value for each point. `state` is left as it was.
+    Args:
+        steel: The steel of all the points.
+        state: At the start of the step. It is left as it was, and is itself returned if nothing can change.
+        before, after: The temperatures at the start and the end, in °C: numbers, or a value for each point.
+        seconds: The step's duration, likewise.
     """
     before, after, seconds, _ = np.broadcast_arrays(before, after, seconds, state.austenite)
     is_hot = np.maximum(before, after) >= min(TEMPERING_RANGE[0], steel.ae1)
@@ -116,6 +124,7 @@ def advance(steel: Steel, state: Microstructure, before: Any, after: Any, second
 
 
 def _time_cooling(steel: Steel, state: Microstructure, before: Array, after: Array, seconds: Array) -> None:
+    """Record the cooling rate at 700 °C and the cooling time from 800 to 500 °C."""
     # The last rate to be written is the one at 700 °C, or at Ae1 if that is lower.
     rated = (after < before) & (before >= min(700, steel.ae1)) & (state.first_cooling > 0)
     state.cooling_rate[rated] = (before - after)[rated] / np.maximum(seconds[rated], 1e-9)
@@ -129,7 +138,10 @@ def _time_cooling(steel: Steel, state: Microstructure, before: Array, after: Arr
 
 
 def hardness(steel: Steel, state: Microstructure) -> Array:
-    """HV at room temperature, by the rule of mixtures. Austenite counts as martensite, as in Maynier's samples."""
+    """The hardness at room temperature, in HV, by the rule of mixtures Σ fraction × hardness over the phases.
+
+    Retained austenite counts as martensite, as it did in Maynier's samples.
+    """
     return (
         (state.ferrite + state.pearlite) * state.ferrite_hardness
         + state.parent * state.parent_hardness
@@ -140,7 +152,10 @@ def hardness(steel: Steel, state: Microstructure) -> Array:
 
 
 def strengths(steel: Steel, state: Microstructure) -> tuple[Array, Array]:
-    """Yield and tensile strength at room temperature, in MPa. Each correlation serves the metal it was fitted to."""
+    """The yield and tensile strength at room temperature, in MPa, from the hardness.
+
+    The part of the metal that is as welded takes `strengths_as_welded`, and the rest `strengths_tempered`.
+    """
     vickers, share = hardness(steel, state), state.as_welded
     t85 = np.where(state.t85 > 0, state.t85, 300 / state.cooling_rate)
     welded, tempered = strengths_as_welded(vickers, t85), strengths_tempered(vickers)

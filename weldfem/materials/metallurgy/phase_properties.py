@@ -1,4 +1,4 @@
-"""What the phases of a ferritic steel mean to a body: the quantities it reports, and how its austenite behaves."""
+"""The quantities that a body reports for a ferritic steel, and the expansion and strength of its austenite."""
 
 import numpy as np
 
@@ -24,6 +24,11 @@ AUSTENITE_STRENGTH = Table(((20, 200), (400, 150), (600, 100), (800, 70)))  # MP
 
 
 def austenite_strain(metal: Metal, temperature: Array) -> Array:
-    """Austenite's thermal strain less the stated one, so that a dip in the stated table does not count twice."""
+    """The further thermal strain that `metal` has at `temperature`, in °C, if it is all austenite.
+
+        α_γ (T − 20 °C) − 0.009 − the metal's stated thermal strain
+
+    The stated strain is taken off so that a transformation dip in its table does not count twice.
+    """
     own = AUSTENITE_EXPANSION * (np.minimum(temperature, metal.liquidus) - 20) - AUSTENITE_COMPACTNESS
     return own - metal.thermal_strain(temperature)

@@ -1,4 +1,8 @@
-"""What heat does to a steel over one linear step of temperature. Each reaction changes the state in place."""
+"""The transformations of a steel over one time step, in which the temperature changes linearly.
+
+Each function changes `state` in place. `before` and `after` are the temperatures at the ends of the step, in °C, and
+`seconds` is its duration. All three have a value for each point.
+"""
 
 import math
 from typing import TYPE_CHECKING
@@ -28,11 +32,16 @@ def _part(some: Array, whole: Array) -> Array:
 
 
 def _mix(hardness: Array, present: Array, added: Array, its_hardness: Array) -> Array:
+    """The mean hardness of a phase, by volume, once the fraction `added` has joined the fraction `present`."""
     return hardness + _part(added, present + added) * (its_hardness - hardness)
 
 
 def austenitise(steel: Steel, state: "Microstructure", temperature: Array) -> None:
-    """Up to the equilibrium fraction at once. The phases that hold the carbon go first, and ferrite last."""
+    """Raise the austenite at once to its equilibrium fraction at `temperature`.
+
+    The carbon-rich phases dissolve first, and ferrite last. New austenite has the delivered grain size, and starts its
+    reactions afresh.
+    """
     if not (is_above := temperature > steel.ae1).any():
         return
     old = state.austenite.copy()
@@ -53,7 +62,12 @@ def austenitise(steel: Steel, state: "Microstructure", temperature: Array) -> No
 
 
 def grow_grains(steel: Steel, state: "Microstructure", before: Array, after: Array, seconds: Array) -> None:
-    """Melting wipes the grains out, and they grow anew from the solidus down."""
+    """Grow the austenite grains of diameter D, in mm, by Leblond and Devaux's (1984) law. Its constants are recalled.
+
+        d(D⁴)/dt = A exp(−B / T)
+
+    Below 940 °C they are pinned. Melting resets them to the delivered size, and they grow anew from the solidus down.
+    """
     at = np.flatnonzero(np.maximum(before, after) > max(_PINNED_BELOW, steel.ae3))
     if not len(at):
         return
@@ -66,6 +80,10 @@ def grow_grains(steel: Steel, state: "Microstructure", before: Array, after: Arr
 def form_ferrite_and_pearlite(
     steel: Steel, state: "Microstructure", before: Array, after: Array, seconds: Array
 ) -> None:
+    """Decompose austenite between Ae3 and Bs, by Li's kinetics, with the midpoint rule in substeps of up to 5 K.
+
+    Ferrite can reach only its equilibrium fraction. Pearlite, below Ae1, can take all the austenite that is left.
+    """
     start, end, time = within(before, after, seconds, steel.bs, steel.ae3)
     if not len(at := np.flatnonzero((time > 0) & (state.austenite > 0))):
         return
@@ -91,6 +109,7 @@ def form_ferrite_and_pearlite(
 
 
 def form_bainite(steel: Steel, state: "Microstructure", before: Array, after: Array, seconds: Array) -> None:
+    """Decompose austenite between Bs and Ms, by Li's kinetics. ∫ k dt is taken by Gauss's rule with five points."""
     start, end, time = within(before, after, seconds, steel.ms, steel.bs)
     if not len(at := np.flatnonzero((time > 0) & (state.austenite > 0))):
         return
@@ -106,6 +125,12 @@ def form_bainite(steel: Steel, state: "Microstructure", before: Array, after: Ar
 
 
 def form_martensite(steel: Steel, state: "Microstructure", temperature: Array) -> None:
+    """Form martensite on cooling to `temperature`, by Koistinen and Marburger's (1959) law, as recalled.
+
+        martensite = (austenite at Ms) × (1 − exp(−0.011 (Ms − T)))
+
+    It does not depend on time, and goes on only below the lowest temperature that this austenite has reached.
+    """
     further = np.maximum(steel.ms - temperature - state.undercooling, 0)
     formed = -state.austenite * np.expm1(-_KOISTINEN_MARBURGER * further)
     fresh = as_cooled(steel.composition, "martensite", state.cooling_rate)
@@ -116,7 +141,10 @@ def form_martensite(steel: Steel, state: "Microstructure", temperature: Array) -
 
 
 def temper(steel: Steel, state: "Microstructure", before: Array, after: Array, seconds: Array) -> None:
-    """Maynier's hardness as cooled already holds what the first cooling does to the phases that form in it."""
+    """Soften bainite and martensite between 500 °C and Ae3, by Maynier's tempering parameter.
+
+    Below Ae1, the first cooling does not temper the phases that form in it: their hardness as cooled includes that.
+    """
 
     def above(temperature: float | Array) -> Array:
         return exposure(TEMPERING_ACTIVATION, *within(before, after, seconds, temperature, steel.ae3))

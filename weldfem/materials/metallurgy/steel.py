@@ -38,7 +38,24 @@ _RANGES: dict[str, dict[str, tuple[float, float]]] = {
 
 
 class Steel:
-    """`ae1` and `ae3` are Andrews', `bs` and `ms` Li's, all in °C. `key` names the steel in a refusal."""
+    """A hypoeutectoid carbon or low-alloy steel, and its critical temperatures in °C.
+
+        Ae1 = 723 − 10.7 Mn − 16.9 Ni + 29.1 Si + 16.9 Cr
+        Ae3 = 910 − 203 √C − 15.2 Ni + 44.7 Si + 104 V + 31.5 Mo − 30 Mn − 11 Cr − 20 Cu
+        Bs  = 637 − 58 C − 35 Mn − 15 Ni − 34 Cr − 41 Mo
+        Ms  = 539 − 423 C − 30.4 Mn − 17.7 Ni − 12.1 Cr − 7.5 Mo − 7.5 Si
+
+    Ae1 and Ae3 are Andrews' (1965); the signs of Cr and Cu in Ae3 are recalled. The bainite and martensite start
+    temperatures Bs and Ms are those that Li and others use (Metallurgical and Materials Transactions B 29 (1998) 661).
+
+    Args:
+        composition: In per cent by weight.
+        solidus: In °C. Melting resets the grain size.
+        key: Names the steel in a refusal.
+
+    Raises:
+        InputError: Unless 100 °C < Ms < Bs < Ae1 < Ae3 < the solidus.
+    """
 
     def __init__(self, composition: Composition, solidus: float = _SOLIDUS, key: str = "composition") -> None:
         self.composition = c = composition
@@ -60,7 +77,11 @@ class Steel:
             raise InputError(f"{key}: the steel would melt below its Ae3 of {self.ae3:.0f} °C. Correct melting_range.")
 
     def equilibrium_ferrite(self, temperature: Any) -> Any:
-        """Proeutectoid ferrite by the lever rule. The austenite holds the carbon whose Ae3 is this temperature."""
+        """The fraction of proeutectoid ferrite at `temperature`, by the lever rule: (C_γ − C) / (C_γ − C_α).
+
+        C_γ is the carbon content whose Ae3 is this temperature. C_α falls linearly from 0.02 % at Ae1 to zero at Ae3.
+        Below Ae1 the fraction stays as it is there.
+        """
         within = np.clip(temperature, self.ae1, self.ae3)
         in_austenite = ((self._carbon_free_ae3 - within) / 203) ** 2
         in_ferrite = _FERRITE_CARBON * (self.ae3 - within) / (self.ae3 - self.ae1)
@@ -68,6 +89,7 @@ class Steel:
         return np.where(within < self.ae3, lever, 0.0)
 
     def equilibrium_austenite(self, temperature: Any) -> Any:
+        """The fraction of austenite at `temperature`: none up to Ae1, and all that is not ferrite above it."""
         return np.where(temperature > self.ae1, 1 - self.equilibrium_ferrite(temperature), 0.0)
 
     def outside(self) -> list[str]:
