@@ -9,11 +9,10 @@ from test_heat_treatment import METAL as CREEPING
 from test_heat_treatment import NORTON, relaxed, stretched, treatment
 from test_plastic_transients import METAL as YIELDING
 from test_plastic_transients import SEARCHED, event, heated_to, held_bar, ring, service, slowly
-from test_weld import AIR, BAR, HELD
+from test_weld import AIR, BAR, BLOCKED, HELD
 
 import weldfem as wf
-from weldfem.steps.transients import solve as transients
-from weldfem.steps.weld import solve as weld
+from weldfem.output.spreadsheets import _leaves
 
 E = STEEL["young_modulus"]
 MID_CUT = wf.Cut(start=(1, 0.5), end=(0, 0.5))
@@ -64,9 +63,7 @@ def test_a_branch_that_shares_solved_events_has_its_own_cycles_and_residual_stre
     assert (used["usage"], branch["usage"]) == approx((10 / allowed, 30 / allowed), rel=0.02)
 
 
-@pytest.mark.parametrize(
-    ("start", "message"), [("later", "no earlier step"), ("branch", "no earlier step"), ("new", "past laid beads")]
-)
+@pytest.mark.parametrize(("start", "message"), [("later", "no earlier step"), ("branch", "no earlier step")])
 def test_a_start_that_cannot_be_is_refused(tmp_path, start, message):
     steps = [
         wf.StressStep(name="new"),
@@ -144,14 +141,14 @@ def test_j_after_creep_is_refused(tmp_path):
     [("right", "carbon", "no point is wetted"), ("body", "martensitic", "Fen is not known")],
 )
 def test_water_that_cannot_act_is_refused_before_solving(tmp_path, monkeypatch, on, family, message):
-    monkeypatch.delattr(transients, "run")
+    monkeypatch.delattr(wf.TransientsStep, "run")
     search = wf.LocalFatigue(name="u", step="s", on=on, water={"dissolved_oxygen": 0.005})
     with pytest.raises(wf.InputError, match=message):
         run(ring(tmp_path), YIELDING | {"family": family}, [service([event()])], {"bottom": "y"}, assessments=[search])
 
 
 def test_a_search_in_a_bead_that_is_laid_later_is_refused_before_solving(tmp_path, monkeypatch):
-    monkeypatch.delattr(weld, "run")
+    monkeypatch.delattr(wf.WeldStep, "run")
     first, second = (wf.WeldStep(name=name, passes=name, source=HELD, loads=AIR) for name in ("first", "second"))
     steps = [first, wf.TransientsStep(name="s", wetted="bottom", transients=[event()]), second]
     search = wf.LocalFatigue(name="u", step="s", on=["first", "second"])
@@ -166,3 +163,61 @@ def test_structural_stress_leaves_out_the_stress_of_creep(tmp_path):
     site = wf.StructuralStress(name="site", step="load", cuts="c")
     found = run(block(tmp_path, "plane_stress"), CREEPING, steps, FREE, cuts=cuts, assessments=[site])
     assert found["assessments"]["site"]["cuts"]["c"]["membrane"] == approx(100, rel=1e-4)
+
+
+def bead(name, region, **keys):
+    return wf.WeldStep(name=name, passes=region, source=HELD, loads=AIR, **keys)
+
+
+STAGED = {
+    "probes": {"plate": (52, 19.5), "first": (52, 21), "second": (52, 23)},
+    "cuts": {"root": wf.Cut(start=(50, 21), end=(54, 21)), "cap": wf.Cut(start=(50, 23), end=(54, 23))},
+}
+
+
+def staged(folder, steps, out=None, resume=False, **keys):
+    case = wf.Case(
+        geometry=script(folder, BAR, "plane_stress"),
+        materials={"metal": wf.Material(regions="all", **FERRITIC | {"composition": COMPOSITION})},
+        supports=[wf.Support(on=on, fix=[axis]) for on, axis in BLOCKED.items()],
+        steps=steps,
+        **STAGED | keys,
+    )
+    return wf.run_case(case, out, quiet=True, resume=resume)
+
+
+def assert_alike(found, expected):
+    assert (list(found["probes"]), list(found["cuts"])) == (list(expected["probes"]), list(expected["cuts"]))
+    for part in ("probes", "cuts"):
+        assert dict(_leaves(found[part], "")) == approx(dict(_leaves(expected[part], "")), rel=1e-6, abs=1e-6)
+
+
+def test_a_branch_from_before_the_last_bead_is_the_run_that_never_laid_it(tmp_path):
+    """The gap is pressed on, and then closed again on the branch. A resumed run finds the same."""
+    root, cap = bead("root", "first"), bead("cap", "second")
+    gap = wf.StressStep(name="gap", loads=[wf.Pressure(on="exposed", value=5)])
+    unbranched = staged(tmp_path, [root, gap, cap])["steps"]
+    assert list(unbranched["gap"]["probes"]) == ["plate", "first"]
+    assert list(unbranched["gap"]["cuts"]) == ["root"]
+    steps = [root, bead("other cap", "second", preheat=200), gap.model_copy(update={"start_from": "root"}), cap]
+    branched = staged(tmp_path, steps)["steps"]
+    staged(tmp_path, steps[:2], tmp_path / "out")
+    resumed = staged(tmp_path, steps, tmp_path / "out", resume=True)
+    assert [one["step"] for one in resumed["run"]["reused"]] == ["root", "other cap"]
+    for name in ("gap", "cap"):
+        assert_alike(branched[name], unbranched[name])
+        assert_alike(resumed["steps"][name], unbranched[name])
+
+
+def test_a_cut_is_assessed_only_on_a_branch_that_has_laid_its_metal(tmp_path):
+    pulled = wf.StressStep(name="early", start_from="root", loads=[wf.Pressure(on="exposed", value=5)])
+    steps = [bead("root", "first"), bead("cap", "second"), pulled]
+    structural = wf.StructuralStress(name="toe", step="early", cuts=["cap"])
+    with pytest.raises(wf.InputError, match="cut cap crosses a bead that is not laid by step 'early'"):
+        staged(tmp_path, steps, assessments=[structural])
+
+
+def test_a_bead_cannot_be_remelted_on_a_branch_that_has_not_laid_it(tmp_path):
+    steps = [bead("root", "first"), bead("cap", "second"), bead("dress", "second", deposit=False, start_from="root")]
+    with pytest.raises(wf.InputError, match="'second' is remelted before it is laid"):
+        staged(tmp_path, steps)

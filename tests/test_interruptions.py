@@ -51,7 +51,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 cli.app(["run", "case.toml", "--out", "out"])
 """
 MESHING, COPYING = "gmsh.model.mesh.generate", "weldfem.mesh.load.checked_copy"
-SOLVING, CHECKPOINT = "weldfem.steps.stress.solve.run", "weldfem.checkpoint.archive._Draft.finish"
+SOLVING, CHECKPOINT = "weldfem.steps.stress.step.StressStep.run", "weldfem.checkpoint.archive._Draft.finish"
 WRITING = "weldfem.output.vtu.write"
 
 

@@ -7,8 +7,7 @@ from support import STEEL, block, run, script
 
 import weldfem as wf
 from weldfem.output import figures, results
-from weldfem.output.cycling_pictures import fading
-from weldfem.steps.transients import solve as transients
+from weldfem.steps.transients.pictures import fading
 from weldfem.tensors import von_mises
 
 E, YIELD, EXPANSION, RADIUS = 200_000, 200, 1e-5, 2000
@@ -168,8 +167,8 @@ def test_a_weakened_zone_is_watched_and_keeps_its_strength(tmp_path, records, mo
         body.mechanics.strength_factor[body.zone] = 0.5
         return step_run(step, body, progress)
 
-    step_run = transients.run
-    monkeypatch.setattr(transients, "run", weakening)
+    step_run = wf.TransientsStep.run
+    monkeypatch.setattr(wf.TransientsStep, "run", weakening)
     monkeypatch.setattr("weldfem.steps.transients.watch.check", lambda *_: None)  # no weld leads to this zone
     step = service([slowly(20, 320, 20)], plasticity=True, residual_stress=False)
     held_bar(tmp_path, [step], METAL | SEARCHED, assessments=[wf.LocalFatigue(name="f", step="s", on="brittle_zone")])

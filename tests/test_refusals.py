@@ -6,7 +6,6 @@ import pytest
 from support import block
 
 import weldfem as wf
-from weldfem.steps.stress import solve as stress
 
 CASE = """format = 1
 [geometry]
@@ -79,7 +78,7 @@ def edited(folder, old, new):
     ],
 )
 def test_a_mistake_is_refused_before_solving(tmp_path, monkeypatch, old, new, said):
-    monkeypatch.setattr(stress, "run", lambda *_: pytest.fail("it began to solve"))
+    monkeypatch.setattr(wf.StressStep, "run", lambda *_: pytest.fail("it began to solve"))
     file = edited(tmp_path, old, new)
     with pytest.raises(wf.InputError, match=f"^{re.escape(str(file))}: .*{said}"):
         wf.run_case(wf.read_case(file), tmp_path / "out", quiet=True)

@@ -9,7 +9,6 @@ from test_moving_source import beads
 
 import weldfem as wf
 from weldfem.output.terminal import Terminal
-from weldfem.steps.weld import solve as weld
 from weldfem.steps.weld.track import track_of
 
 without_pictures = test_checkpoints.without_pictures
@@ -56,7 +55,7 @@ def before_solving(file, monkeypatch):
     def stop(step, body, _):
         raise Stopped(body.notes.warnings, [track_of(step, number + 1, body) for number in range(len(step.passes))])
 
-    monkeypatch.setattr(weld, "run", stop)
+    monkeypatch.setattr(wf.WeldStep, "run", stop)
     with pytest.raises(Stopped) as stopped:
         wf.run_case(wf.read_case(file), quiet=True)
     return stopped.value.args

@@ -51,12 +51,17 @@ from weldfem.shapes.cracked_plate.shape import CrackedPlate
 from weldfem.shapes.cruciform.shape import Cruciform
 from weldfem.shapes.nozzle.shape import Nozzle
 from weldfem.shapes.pipe.shape import Pipe
-from weldfem.steps.brittle_zone_keys import BrittleZoneStep
-from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
-from weldfem.steps.keys import Arc, HeatStep, HeldTemperature, LimitLoadStep, StressStep, WeldStep
-from weldfem.steps.load_cycles.keys import LoadCyclesStep
-from weldfem.steps.transients.keys import History, PipingLoad, Transient, TransientsStep
+from weldfem.steps.brittle_zone.step import BrittleZoneStep
+from weldfem.steps.heat import HeatStep
+from weldfem.steps.heat_treatment.step import HeatTreatmentStep
+from weldfem.steps.limit_load.step import LimitLoadStep
+from weldfem.steps.load_cycles.step import LoadCyclesStep
+from weldfem.steps.stress.step import StressStep
+from weldfem.steps.transients.events import History, PipingLoad, Transient
+from weldfem.steps.transients.step import TransientsStep
 from weldfem.steps.weld.goldak import Goldak
+from weldfem.steps.weld.sources import Arc, HeldTemperature
+from weldfem.steps.weld.step import WeldStep
 
 __version__ = version("weldfem")
 __all__ = [

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from weldfem.steps.transients.keys import Transient
+    from weldfem.steps.transients.events import Transient
 
 
 type Array = NDArray[np.float64]

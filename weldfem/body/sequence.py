@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -17,31 +16,9 @@ from weldfem.case.case import Case
 from weldfem.errors import InputError, SolveError
 from weldfem.fem.domain import Domain
 from weldfem.fem.jit import has_compiled_forms
-from weldfem.kinds.step import Step
 from weldfem.materials.metal import Metal
 from weldfem.mesh.mesh import Mesh
 from weldfem.records import Indices, Notes, Solution, StepRecord
-from weldfem.steps import brittle_zone, heat, heat_treatment, limit_load
-from weldfem.steps.keys import StressStep
-from weldfem.steps.load_cycles import solve as load_cycles
-from weldfem.steps.stress import elastic_range
-from weldfem.steps.stress import solve as stress
-from weldfem.steps.transients import solve as transients
-from weldfem.steps.transients.fluid import loses_end_load
-from weldfem.steps.transients.keys import TransientsStep
-from weldfem.steps.weld import solve as weld
-
-# Each has run(step, body, progress), and may have check(step, body), which is called before any step runs.
-_KINDS: dict[str, Any] = {
-    "heat": heat,
-    "stress": stress,
-    "weld": weld,
-    "heat_treatment": heat_treatment,
-    "brittle_zone": brittle_zone,
-    "limit_load": limit_load,
-    "load_cycles": load_cycles,
-    "transients": transients,
-}
 
 type Progress = Callable[[str, str, float, bool], None]
 
@@ -64,7 +41,7 @@ def solve(
 ) -> Solution:
     """The steps' records are whole on the first rank alone. `progress` is told the step's name first.
 
-    `before_solving` makes the checks that need the body, `check_step` among them, and may still refuse the case.
+    `before_solving` makes the checks that need the body, the steps' among them, and may still refuse the case.
     """
     counts = {"cells": domain.cell_count, "nodes": domain.owned_nodes}
     solution = Solution(
@@ -73,17 +50,12 @@ def solve(
     with closing(Body(case, domain, notes)) as body:
         solution.lines = {name: cut.line for name, cut in body.cuts.items()}
         before_solving(body)
-        services = (step for step in case.steps if isinstance(step, TransientsStep))
-        solution.lost_end_loads = {step.name for step in services if loses_end_load(step, body)}
+        for step in case.steps:
+            step.prepare(solution, body)
         _Sequence(body, solution, progress, store).run()
     if store:  # the records have waited on disk until the solvers were freed
         solution.steps = {step.name: store.record(number) for number, step in enumerate(case.steps, 1)}
     return solution
-
-
-def check_step(step: Step, body: Body) -> None:
-    if check := getattr(_KINDS[step.kind], "check", None):
-        check(step, body)
 
 
 class _Sequence:
@@ -108,9 +80,9 @@ class _Sequence:
         """Refuse a case whose steps cannot be sampled again without a solve, before any checkpoint is changed."""
         assert self.store is not None
         for number, (step, one) in enumerate(zip(self.steps, stored, strict=True), 1):
-            if one.lacks_range and isinstance(step, StressStep):
+            if one.lacks_range:
                 self.store.load(number)
-                if elastic_range.takes_a_solve(step, self.body):
+                if step.resampling_takes_a_solve(self.body):
                     raise InputError(
                         f"the assessments need the elastic response to the loads of step '{step.name}' alone, which "
                         "the stored run has not kept for their cuts. Solve for it with `weldfem run --resume`."
@@ -134,7 +106,7 @@ class _Sequence:
         """Make a step's record again from the state that it left, which the body is in."""
         assert self.store is not None
         body, step = self.body, self.steps[number - 1]
-        state = None if step.kind == "heat" else body.mechanics.state
+        state = None if step.effects().recorded_stress == "none" else body.mechanics.state
         sampled = self._gathered(body.record(state, None, body.extra_fields))
         self.store.add_probes(number, sampled.results["probes"])
         if not (stored.lacks_cuts or stored.lacks_range):
@@ -142,9 +114,9 @@ class _Sequence:
         record = replace(
             self.store.record(number), profiles=sampled.profiles, fields=sampled.fields, whole=sampled.whole
         )
-        if stored.lacks_range and isinstance(step, StressStep):
+        if stored.lacks_range:
             body.notes.listener = stored.notes
-            elastic_range.add_to(record, step, body)
+            step.resample(record, body)
             body.notes.listener = None
         self.store.save(number, record, stored.notes)
 
@@ -169,9 +141,9 @@ class _Sequence:
         body.after_pass = after_pass
         body.forget()
         try:
-            record = self._gathered(_KINDS[step.kind].run(step, body, partial(self.progress, step.name)))
+            record = self._gathered(step.run(body, partial(self.progress, step.name)))
             record.results = {"kind": step.kind, **counts(), **record.results}
-            if step.kind not in ("heat", "limit_load"):
+            if step.strains_the_body:
                 _check_validity(step.name, body)
             if store:
                 store.save(number, record, own_notes)

@@ -4,12 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
 from weldfem.case.base import line_of, repeats
-from weldfem.case.loads import Displacement, Force, Traction
 from weldfem.errors import suggest
-from weldfem.kinds.step import Step
-from weldfem.steps.keys import Arc, LoadedStep, WeldStep
-from weldfem.steps.transients.keys import TransientsStep
-from weldfem.steps.weld.goldak import Goldak
 
 if TYPE_CHECKING:
     from weldfem.case.case import Case
@@ -44,8 +39,6 @@ def _branches(case: "Case", flawed: Collection[str]) -> Faults:
             continue
         if origin not in (names := [one.name for one in earlier]):
             yield part, f"step '{step.name}': start_from: '{origin}' is no earlier step. {suggest(origin, names)}"
-        elif any(isinstance(one, WeldStep) and one.deposit for one in earlier[names.index(origin) + 1 :]):
-            yield part, f"step '{step.name}': start_from goes back past laid beads. Name a later step"
 
 
 def _misfits(case: "Case", model: str, dimension: int) -> Faults:
@@ -66,43 +59,19 @@ def _misfits(case: "Case", model: str, dimension: int) -> Faults:
     if dimension == 2 and any("z" in support.fix for support in case.supports):
         yield "supports.", f"supports: a model that is {model} has no z displacement. Remove it from fix"
     for step in case.steps:
-        for text in _step_misfits(step, model):
+        for text in step.misfits(model):
             yield f"steps.{step.name}", f"step '{step.name}': {text}"
 
 
-def _step_misfits(step: Step, model: str) -> Iterator[str]:
-    for load in step.loads if isinstance(step, LoadedStep) else ():
-        if isinstance(load, Traction | Force | Displacement) and load.direction == "z" and model != "solid":
-            if model != "generalized_plane_strain":
-                yield f"a model that is {model} takes no load in z. Use x or y"
-            elif not isinstance(load, Force) or load.on != ("all",):
-                yield 'the only load in z on this model is a force with on = "all"'
-    for source in step.source if isinstance(step, WeldStep) else ():
-        if isinstance(source, Arc) and (source.length is None) == (model == "solid"):
-            yield "give the arc the bead's length in a solid model, and in no other"
-        if isinstance(source, Goldak) and model != "solid":
-            yield f'a torch cannot move in a model that is {model}. Use a solid, or type = "arc"'
-    if isinstance(step, TransientsStep):
-        if step.pipe_end and model not in ("axisymmetric", "solid"):
-            yield f"a model that is {model} has no pipe end. Remove pipe_end"
-        if step.piping_loads and model != "axisymmetric":
-            yield "piping loads need an axisymmetric model. Remove them"
-
-
 def _cracks_without_j(case: "Case") -> Faults:
-    kinds = {step.kind for step in case.steps}
+    ruled_out = next((step.rules_out_j for step in case.steps if step.rules_out_j), "")
     for name, crack in case.cracks.items():
-        if case.geometry is None or "stress" not in kinds:
+        if case.geometry is None or not any(step.finds_j for step in case.steps):
             text = 'J is found after a step of kind = "stress". Add one, or remove the crack'
         elif (model := case.geometry.model) in ("solid", "generalized_plane_strain"):
             text = f"there is no J in a model that is {model}. Use plane_stress, plane_strain or axisymmetric"
-        elif "weld" in kinds:
-            text = (
-                "J does not hold in the residual stress of a weld step. "
-                "Remove the crack, and give that stress to a failure_assessment"
-            )
-        elif "heat_treatment" in kinds:
-            text = "J does not hold in metal that has crept in a heat_treatment step. Remove one of the two"
+        elif ruled_out:
+            text = ruled_out
         elif model == "axisymmetric" and crack.symmetric and crack.direction[1]:
             text = "a cylinder is no plane of symmetry. Mesh both sides, and remove symmetric"
         else:
@@ -124,10 +93,10 @@ def _unmet_requests(case: "Case", flawed: Collection[str]) -> Faults:
 
 def forgotten_beads(case: "Case") -> list[str]:
     """Such a case runs, but it is usually one whose shape has been given more passes than its weld."""
-    welds = {at: step for at, step in enumerate(case.steps) if isinstance(step, WeldStep) and step.deposit}
-    laid = {bead for step in welds.values() for bead in step.passes}
-    forgotten = [bead for bead in getattr(case.geometry, "beads", ()) if bead not in laid]
+    welds = {at: step for at, step in enumerate(case.steps) if step.effects().lays}
+    laid = {bead for step in welds.values() for bead in step.effects().lays}
+    forgotten = [bead for bead in case.geometry.beads if bead not in laid] if case.geometry else []
     if not (welds and forgotten):
         return []
     words = f"no step lays {', '.join(forgotten)}, so that metal is there from the start. Add it, unless that is meant."
-    return [line_of(("steps", max(welds), "passes"), words)]
+    return [line_of(("steps", max(welds), *welds[max(welds)].changed_regions()), words)]

@@ -6,23 +6,19 @@ from contextlib import contextmanager
 import numpy as np
 
 from weldfem.case.draft import Draft
-from weldfem.case.loads import EXPOSED, FaceLoad, FixedTemperature, Force, Load, Support
+from weldfem.case.loads import EXPOSED, FaceLoad, FixedTemperature, Force, Load
 from weldfem.case.references import forgotten_beads
-from weldfem.check.input_warnings import warn_of_mesh, warn_of_reach, warn_of_sector
-from weldfem.check.properties import Needs
+from weldfem.check.input_warnings import free_sector_faces, warn_of_mesh, warn_of_reach, warn_of_sector
+from weldfem.check.properties import RequiredProperties
 from weldfem.check.restraint import AXES, clashes, freedoms, held_nodes
-from weldfem.errors import suggest
 from weldfem.kinds.requests import Request
 from weldfem.kinds.step import Step
+from weldfem.kinds.timeline import MetalPresent
 from weldfem.materials.metal import Metal
 from weldfem.mesh.mesh import Mesh
 from weldfem.mesh.names import Names
 from weldfem.mesh.places import Places, along_cut
 from weldfem.records import Array, Indices, Mask, Notes
-from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
-from weldfem.steps.keys import HeatStep, LoadedStep, WeldStep
-from weldfem.steps.load_cycles.keys import LoadCyclesStep
-from weldfem.steps.transients.keys import TransientsStep
 
 
 def check_fit(draft: Draft, mesh: Mesh, metals: Sequence[Metal], notes: Notes) -> Indices:
@@ -30,18 +26,21 @@ def check_fit(draft: Draft, mesh: Mesh, metals: Sequence[Metal], notes: Notes) -
     warn_of_mesh(mesh, notes)
     for line in () if draft.has_flaw("steps") else forgotten_beads(draft.case):
         notes.warn(line)
-    fit = _Fit(draft, mesh, notes)
+    fit = Fit(draft, mesh, notes)
     material = fit.assign_materials()
     fit.check_places()
-    fit.check_steps(Needs(metals, mesh, draft.case.initial_temperature, draft.mistakes))
+    fit.check_steps(RequiredProperties(draft.case, metals, mesh, draft.mistakes))
     return material
 
 
-class _Fit:
+class Fit:
+    """A case beside its mesh. `wrong` notes a mistake, and `names` looks up groups and notes those that will not do."""
+
     def __init__(self, draft: Draft, mesh: Mesh, notes: Notes) -> None:
         self.draft, self.case, self.mesh, self.notes = draft, draft.case, mesh, notes
         self.wrong, self.names, self.places = draft.mistakes.add, Names(mesh, draft.mistakes), Places(mesh)
-        self.born: Mask | None = None  # the cells that there are by now, if that is known
+        self._timeline, self._is_metal_known = draft.case.timeline, False
+        self._are_supports_read = False
         self._freedoms: set[str] = set()
 
     @contextmanager
@@ -96,71 +95,66 @@ class _Fit:
         start, end = np.array([point[: self.mesh.cell.dimension] for point in ends])
         return start + np.outer(along_cut(), end - start)
 
-    def check_steps(self, needs: Needs) -> None:
+    def check_steps(self, required: RequiredProperties) -> None:
         draft, steps = self.draft, list(self.draft.numbered("steps", self.case.steps))
-        are_supports_read = not draft.has_flaw("supports")
+        self._are_supports_read = not draft.has_flaw("supports")
         for key, support in draft.numbered("supports", self.case.supports):
             with self.part("supports."):
                 self.names.known(support.on, f"{key}.on")
             warn_of_reach(self.mesh, support, key, self.notes)
-        self._find_beads(steps)
+        self._check_changed_regions(steps)
         for key, step in steps:
-            with self.part(part := f"steps.{step.name}"):
+            with self.part(f"steps.{step.name}"):
                 self._check_names(step, key)
-            needs.check(step, key, is_sound=part not in draft.flawed)
-            if are_supports_read and step.name not in draft.maybe_held and not isinstance(step, HeatStep):
+                step.check_fit(self, key)
+            required.check(step, key, self.is_sound(step))
+            has_stress = step.effects().recorded_stress != "none"
+            if self._are_supports_read and step.name not in draft.maybe_held and has_stress:
                 self._check_held(step, key)
-            if self.case.geometry and (sector := self.case.geometry.open_sector) and are_supports_read:
-                warn_of_sector(sector, step, self.mesh, self._held(step, _loads_of(step)), self.notes)
+            if degrees := self._sector():
+                warn_of_sector(degrees, step, self.mesh, self._held(step, step.stated_loads), self.notes)
             self._check_cuts_are_laid(step)
-        draft.flawed |= {f"materials.{name}" for name in needs.lacking}
+        draft.flawed |= {f"materials.{name}" for name in required.lacking}
 
-    def _find_beads(self, steps: Sequence[tuple[str, Step]]) -> None:
-        born, is_known = np.ones(len(self.mesh.cells), bool), not self.draft.lacks("steps")
+    def is_sound(self, step: Step) -> bool:
+        return f"steps.{step.name}" not in self.draft.flawed
+
+    def cells_before(self, step: Step) -> Mask | None:
+        """The cells that the step starts with. None if a mistake leaves that unknown."""
+        return self._cells(self._timeline.metal_before(step.name))
+
+    def cells_at(self, step: Step) -> Mask | None:
+        """Likewise, those that it ends with."""
+        return self._cells(self._timeline.metal_at(step.name))
+
+    def _cells(self, metal: MetalPresent) -> Mask | None:
+        if not self._is_metal_known:
+            return None
+        return metal.cells(len(self.mesh.cells), lambda regions: np.asarray(self.names.cells(regions, "")))
+
+    def _sector(self) -> float | None:
+        return self.case.geometry.open_sector if self.case.geometry and self._are_supports_read else None
+
+    def has_mirror_faces(self, step: Step) -> bool:
+        """Whether the model is a sector of a ring whose cut faces are held in their planes."""
+        degrees = self._sector()
+        return bool(degrees and not free_sector_faces(degrees, self.mesh, self._held(step, step.stated_loads)))
+
+    def _check_changed_regions(self, steps: Sequence[tuple[str, Step]]) -> None:
+        self._is_metal_known = not self.draft.lacks("steps")
         for key, step in steps:
-            if isinstance(step, WeldStep):
-                with self.part(part := f"steps.{step.name}"):
-                    beads = self.names.cells(step.passes, f"{key}.passes")
-                is_known &= part not in self.draft.flawed
-                if beads is not None and step.deposit:
-                    born &= ~beads
-        self.born = born if is_known else None
+            for name, regions in step.changed_regions().items():
+                with self.part(f"steps.{step.name}"):
+                    self.names.cells(regions, f"{key}.{name}")
+                self._is_metal_known &= self.is_sound(step)
 
     def _check_names(self, step: Step, key: str) -> None:
-        if isinstance(step, WeldStep) and self.born is not None:
-            self.born = self._laid(step, self.born, f"{key}.passes")
-        for where, load in self.draft.numbered(f"{key}.loads", _loads_of(step)):
-            self._check_load(load, None if isinstance(step, WeldStep) else self.born, where)
-        if isinstance(step, TransientsStep):
-            self.names.check_faces(step.wetted, self.born, f"{key}.wetted")
-            self.names.check_faces((step.pipe_end,) if step.pipe_end else (), self.born, f"{key}.pipe_end")
-        if isinstance(step, LoadCyclesStep):
-            self.names.check_faces(step.notch, self.born, f"{key}.notch")
-            are_faces = all(
-                name in self.mesh.groups and self.mesh.groups[name].faces is not None for name in step.notch
-            )
-            born = self.born if are_faces else None
-            if born is not None and not any(self.names.sides(name, born).any() for name in step.notch):
-                self.wrong(f"{key}.notch: the notch lies on a bead that is not laid yet. Weld it first.")
-        if isinstance(step, HeatTreatmentStep) and not self.draft.has_flaw("supports"):
-            held = [name for support in self.case.supports for name in support.on]
-            for name in (name for name in step.release if name not in held):
-                self.wrong(f"{key}.release: no support is on '{name}'. {suggest(name, held)}")
-
-    def _laid(self, step: WeldStep, born: Mask, key: str) -> Mask:
-        faces = self.mesh.face_numbers
-        for name in step.passes:
-            bead = np.asarray(self.mesh.groups[name].cells)
-            if step.deposit and (born & bead).any():
-                self.wrong(f"{key}: '{name}' overlaps a bead laid before it. Give each pass its own cells.")
-            if not step.deposit and (~born & bead).any():
-                self.wrong(f"{key}: '{name}' is remelted before it is laid. Swap the steps.")
-            if step.deposit and not np.isin(faces[bead], faces[born]).any():
-                self.notes.warn(
-                    f"Step {step.name}: {name} touches no metal when it is laid. Check the order of the passes."
-                )
-            born = born | bead if step.deposit else born
-        return born
+        born = self.cells_at(step)
+        # A face that a bead covers during the step may carry a load until then.
+        for where, load in self.draft.numbered(f"{key}.loads", step.stated_loads):
+            self._check_load(load, None if step.effects().welds else born, where)
+        for name, boundaries in step.boundaries().items():
+            self.names.check_faces(boundaries, born, f"{key}.{name}")
 
     def _check_load(self, load: Load, born: Mask | None, key: str) -> None:
         warn_of_reach(self.mesh, load, key, self.notes)
@@ -180,17 +174,13 @@ class _Fit:
                 self.wrong(f"{key}: a force acts on a face, an edge or a point, not on a region. Name one.")
 
     def _held(self, step: Step, loads: Sequence[Load]) -> Mask:
-        return held_nodes(self.mesh, self._supports(step), loads)
-
-    def _supports(self, step: Step) -> Sequence[Support]:
-        return step.kept(self.case.supports) if isinstance(step, HeatTreatmentStep) else self.case.supports
+        return held_nodes(self.mesh, step.acting_supports(self.case.supports), loads)
 
     def _check_held(self, step: Step, key: str) -> None:
         assert self.case.geometry is not None
-        for text in clashes(self.mesh, self._supports(step), _loads_of(step)):
+        for text in clashes(self.mesh, step.acting_supports(self.case.supports), step.stated_loads):
             self.wrong(f"{key}: {text}")
-        # Unloading lets go of the displacements that are cycled.
-        held = self._held(step, step.holds if isinstance(step, LoadCyclesStep) else _loads_of(step))
+        held = self._held(step, step.lasting_loads)
         for text in freedoms(self.mesh, held, self.case.geometry.model == "axisymmetric"):
             self.draft.flawed.add("supports.")
             if text not in self._freedoms:
@@ -198,18 +188,14 @@ class _Fit:
                 self.wrong(f"{key}: {text}")
 
     def _check_cuts_are_laid(self, step: Step) -> None:
-        if self.born is None or self.born.all():
+        if (born := self.cells_at(step)) is None or born.all():
             return
         for name, request in self.case.requests(step.name, Request):
             for cut in (
                 cut for cut in request.cuts if cut in self.case.cuts and f"cuts.{cut}" not in self.draft.flawed
             ):
-                if self.places.outside(self._points_of(cut), self.born).any():
+                if self.places.outside(self._points_of(cut), born).any():
                     self.wrong(
-                        f"assessment '{name}': cut {cut} crosses a bead that is laid after step '{step.name}'. "
-                        "Swap the steps."
+                        f"assessment '{name}': cut {cut} crosses a bead that is not laid by step '{step.name}'. "
+                        "Assess a later step, or give a cut through the metal that is there."
                     )
-
-
-def _loads_of(step: Step) -> Sequence[Load]:
-    return step.loads if isinstance(step, LoadedStep) else ()

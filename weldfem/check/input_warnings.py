@@ -9,8 +9,8 @@ from weldfem.kinds.step import Step
 from weldfem.mesh.groups import boundary
 from weldfem.mesh.mesh import Mesh
 from weldfem.records import Mask, Notes
-from weldfem.steps.keys import HeatStep, LoadedStep, WeldStep
-from weldfem.steps.weld.goldak import Goldak
+
+_SECTOR_FACES = ("sector_start", "sector_end")
 
 
 def warn_of_mesh(mesh: Mesh, notes: Notes) -> None:
@@ -46,15 +46,20 @@ def warn_of_reach(mesh: Mesh, user: Support | Load, key: str, notes: Notes) -> N
             )
 
 
-def warn_of_sector(degrees: float, step: Step, mesh: Mesh, held: Mask, notes: Notes) -> None:
-    """It stands for a pipe only if its faces neither move across their planes nor pass heat."""
-    faces = {"sector_start": 0.0, "sector_end": math.radians(degrees)}
-    free = [
+def free_sector_faces(degrees: float, mesh: Mesh, held: Mask) -> list[str]:
+    """The cut faces of a sector that can move across their planes."""
+    faces = dict(zip(_SECTOR_FACES, (0.0, math.radians(degrees)), strict=True))
+    return [
         name
         for name, angle in faces.items()
         if not held[np.ix_(mesh.nodes_of((name,)), np.abs([math.sin(angle), 0, math.cos(angle)]) > 1e-9)].all()
     ]
-    if free and not isinstance(step, HeatStep):
+
+
+def warn_of_sector(degrees: float, step: Step, mesh: Mesh, held: Mask, notes: Notes) -> None:
+    """It stands for a pipe only if its faces neither move across their planes nor pass heat."""
+    free = free_sector_faces(degrees, mesh, held)
+    if free and step.effects().recorded_stress != "none":
         remedy = "Use a sector of 90 or 180, or the whole ring"
         if degrees % 90 == 0:
             remedy = f"Fix z on sector_start, and {'z' if degrees == 180 else 'x'} on sector_end"
@@ -62,14 +67,9 @@ def warn_of_sector(degrees: float, step: Step, mesh: Mesh, held: Mask, notes: No
             f"Step {step.name}: nothing keeps {' or '.join(free)} in its plane, so the sector is a curved plate and "
             f"its stresses are not those of a pipe. {remedy}."
         )
-    for load in step.thermal_loads if isinstance(step, LoadedStep) else ():
-        if isinstance(load, FaceLoad) and EXPOSED in load.on and not set(faces) <= set(load.excluding):
+    for load in (load for load in step.stated_loads if load.thermal):
+        if isinstance(load, FaceLoad) and EXPOSED in load.on and not set(_SECTOR_FACES) <= set(load.excluding):
             notes.warn(
                 f"Step {step.name}: a {load.type} acts on the sector's cut faces, which a pipe does not have. "
                 "Add sector_start and sector_end to excluding."
             )
-    if not free and isinstance(step, WeldStep) and any(isinstance(source, Goldak) for source in step.source):
-        notes.warn(
-            f"Step {step.name}: the sector's faces mirror the torch, so the model is of torches that part and meet "
-            "there. For the start and the stop of one torch, use the whole ring."
-        )

@@ -11,7 +11,6 @@ from weldfem.check.stages import Checks
 from weldfem.errors import InputError
 from weldfem.output.folder import staging
 from weldfem.output.report import number
-from weldfem.steps.keys import WeldStep
 
 if TYPE_CHECKING:
     from weldfem.mesh.mesh import Group, Mesh
@@ -85,12 +84,11 @@ def _extent(mesh: "Mesh", nodes: Any) -> list[str]:
 def _uses(mesh: "Mesh", group: "Group", case: Case) -> list[str]:
     uses = [(material.regions, f"material {name}") for name, material in case.materials.items()]
     uses += [(support.on, f"{', '.join(support.fix)} fixed") for support in case.supports]
-    passes = [name for step in case.steps if isinstance(step, WeldStep) for name in step.passes]
+    passes = [name for step in case.steps for name in step.effects().welds]
     uses += [((name,), f"pass {at}") for at, name in enumerate(passes, 1)]
     for step in case.steps:
-        uses += [(load.on, f"{load.type} in {step.name}") for load in getattr(step, "loads", ())]
-        uses += [(getattr(step, key, ()), f"{key} in {step.name}") for key in ("wetted", "notch")]
-        uses += [((end,), f"pipe_end in {step.name}") for end in [getattr(step, "pipe_end", None)] if end]
+        uses += [(load.on, f"{load.type} in {step.name}") for load in step.stated_loads]
+        uses += [(names, f"{key} in {step.name}") for key, names in step.boundaries().items()]
     return [text for names, text in uses if any(_stands_for(mesh, name, group) for name in names)]
 
 

@@ -16,7 +16,6 @@ from weldfem.check.views import View, frame, paint, side_by_side, trace
 from weldfem.mesh.mesh import Group, Mesh
 from weldfem.output.figures import embedded
 from weldfem.records import Array
-from weldfem.steps.keys import WeldStep
 
 _MOST_LABELS = 60
 _GREY, _RED, _BLUE, _GREEN = np.full(3, 0.92), np.array([0.8, 0.1, 0.17]), "#2166ac", "#1a7a34"
@@ -27,9 +26,7 @@ _STRONG = colormaps["tab10"]([0, 1, 2, 3, 4, 5, 6, 8, 9])[:, :3]
 class Pictures:
     def __init__(self, mesh: Mesh, case: Case) -> None:
         self.mesh, self.case, self.sketch = mesh, case, Sketch(mesh)
-        self.passes = [
-            self._groups([name]) for step in case.steps if isinstance(step, WeldStep) for name in step.passes
-        ]
+        self.passes = [self._groups([name]) for step in case.steps for name in step.effects().welds]
         self._wanted = [(self.sketch, self.sketch.window(self.sketch.flat, 1))]
         if self.sketch.is_solid:
             self._wanted.append((back := Sketch(mesh, BACK), back.window(back.flat, 1)))

@@ -16,8 +16,6 @@ from weldfem.kinds.step import Step
 from weldfem.materials.metal import Metal, metals_of
 from weldfem.mesh.requirements import can_mesh, require_mesher, require_solver
 from weldfem.records import Indices, Notes, Solution
-from weldfem.steps.keys import WeldStep
-from weldfem.steps.weld.goldak import Goldak
 
 if TYPE_CHECKING:
     from weldfem.body.body import Body
@@ -100,8 +98,8 @@ class Checks:
             return case
         lost = {part.partition(".")[2] for part in draft.flawed if part.startswith(("steps.", "cuts."))}
         # Welds decide what metal there is, and a step that could not be read may be one.
-        kinds = {step.kind for step in case.steps if step.name in lost}
-        is_blind = draft.lacks("steps") or "" in lost or bool(kinds & {"weld", "brittle_zone"})
+        changes = any(step.changed_regions() or step.effects().zone for step in case.steps if step.name in lost)
+        is_blind = draft.lacks("steps") or "" in lost or changes
         steps: list[Step] = []
         for step in case.steps:
             if is_blind or f"steps.{step.name}" in draft.flawed or step.start_from in lost:
@@ -136,7 +134,7 @@ class Checks:
                 self.mistakes.add(str(error))
         judged = [one.name for one in case.assessments if is_built or not one.checks_on_mesh]
         waiting = [f"assessment '{one.name}'" for one in whole.assessments if one.name not in judged]
-        judged = [step.name for step in case.steps if is_built or not _has_own_checks(step)]
+        judged = [step.name for step in case.steps if is_built or not step.may_refuse_on_body]
         waiting += [f"step '{step.name}'" for step in whole.steps if step.name not in judged]
         waiting += [f"crack '{name}'" for name in whole.cracks if not is_built]
         waiting += [f"material '{name}'" for name in whole.materials if name not in self.metals]
@@ -151,29 +149,26 @@ class Checks:
 
     def on_body(self, body: "Body") -> None:
         """The checks that need the solver. They raise their mistakes."""
-        from weldfem.body.dry_run import stand_in
-        from weldfem.body.sequence import check_step
+        from weldfem.body.dry_run import dry_run_record
 
         case, mistakes = body.case, Mistakes()
         lines = {name: cut.line for name, cut in body.cuts.items()}
         for one in (one for one in case.assessments if one.checks_on_mesh):
-            surfaces = {request.step: stand_in(body) for request in one.needs() if isinstance(request, SurfaceStress)}
+            surfaces = {
+                request.step: dry_run_record(body, request.step)
+                for request in one.needs()
+                if isinstance(request, SurfaceStress)
+            }
             with mistakes.noting():
                 parallel.on_root(partial(one.check_on_mesh, Context(case, self.metals, Solution({}, lines, surfaces))))
         for step in case.steps:
             with mistakes.noting():
-                check_step(step, body)
+                step.check(body)
         mistakes.refuse()
-
-
-def _has_own_checks(step: Step) -> bool:
-    if isinstance(step, WeldStep):
-        return step.phase_transformation or any(isinstance(source, Goldak) for source in step.source)
-    return step.kind in ("transients", "limit_load", "brittle_zone")
 
 
 def _asks_the_body(case: Case) -> bool:
     """Whether loading the solver could add to a refusal."""
     has_sections = any(request.cuts for one in case.assessments for request in one.needs())
     has_hoop = any(cut.hoop for cut in case.cuts.values())
-    return has_sections or has_hoop or bool(case.cracks) or any(map(_has_own_checks, case.steps))
+    return has_sections or has_hoop or bool(case.cracks) or any(step.may_refuse_on_body for step in case.steps)

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from weldfem.checkpoint.archive import Archive, files_in, reading
 from weldfem.checkpoint.description import Description, listed, split
 from weldfem.errors import InputError
+from weldfem.kinds.step import kind_of
 
 type Chain = list[Archive]
 
@@ -63,8 +64,8 @@ def _why_not_next(
     nearest = min(others, key=lambda archive: len(_differences(archive, model, wanted)))
     why = listed(_differences(nearest, model, wanted))
     with reading(nearest.path):
-        header, is_welded = nearest.header, any(one.header["kind"] == "weld" for one in found)
-        is_of_model = _leads_to_weld(archives, nearest) if found else header["kind"] != "transients"
+        header, is_welded = nearest.header, any(kind_of(one.header).completes_the_model for one in found)
+        is_of_model = _leads_to_weld(archives, nearest) if found else not kind_of(header).is_meant_to_change
         if (not found and _model_differences(model, header)) or (
             is_of_model and not is_welded and wanted.step.differences(header["step"])
         ):
@@ -134,6 +135,6 @@ def _progress(chain: Chain) -> tuple[int, float]:
 
 def _leads_to_weld(archives: list[Archive], start: Archive) -> bool:
     waiting = [start]
-    while waiting and waiting[-1].header["kind"] != "weld":
+    while waiting and not kind_of(waiting[-1].header).completes_the_model:
         waiting += _after(archives, [waiting.pop()])
     return bool(waiting)

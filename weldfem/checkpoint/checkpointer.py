@@ -60,7 +60,7 @@ class Checkpointer:
         case, passes = self._body.case, header["passes"] and len(header["passes"]["accounts"])
         origin = {"passes": passes, "written": header["written"], "weldfem": header["weldfem"]}
         step, notes = case.steps[number - 1], Notes(**header["notes"])
-        if passes or step.kind not in description.RESAMPLED:
+        if passes or not step.can_be_resampled:
             return StoredStep(origin, notes, header["counts"])
         lacks_cuts = bool(self._sampling.differences(header["sampling"]))
         lacks_sections = bool(

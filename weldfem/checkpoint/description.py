@@ -13,16 +13,13 @@ import numpy as np
 from pydantic import BaseModel
 
 from weldfem.case.case import Case
-from weldfem.kinds.requests import NodalSections, PointHistories, PrimaryResponse
+from weldfem.kinds.requests import NodalSections, PointHistories
 from weldfem.materials.metal import Metal
 from weldfem.records import Array, Indices, Line
-from weldfem.steps.keys import StressStep, WeldStep
 
 if TYPE_CHECKING:
     from weldfem.mesh.mesh import Mesh
 
-# The record of these kinds follows from the state that they leave, so it can be sampled again along other cuts.
-RESAMPLED = ("heat", "stress", "weld", "heat_treatment", "brittle_zone")
 # These change no answer, or are described with the steps that they act on. Any other key of a case is the model's.
 _NOT_OF_THE_MODEL = (
     *("format", "title", "assumptions", "solver", "probes"),
@@ -168,11 +165,11 @@ def of_model(
         for name, value in metal.stated:
             if name not in _NOT_OF_THE_METAL:
                 model.add(f"materials.{metal.name}.{name}", value, _is_default(metal.stated, name))
-    welds = [step for step in case.steps if isinstance(step, WeldStep)]
-    model.add("the list of beads to be laid", sorted({name for step in welds if step.deposit for name in step.passes}))
+    effects = case.timeline.effects.values()
+    model.add("the list of beads to be laid", sorted({name for one in effects for name in one.lays}))
     if any(metal.has("composition") for metal in metals):
         # The microstructure is followed in time at each of its sites, so none can be added afterwards.
-        acts = _has_zone(case) or any(step.phase_transformation for step in welds)
+        acts = any(one.uses_microstructure for one in effects)
         model.add("whether a brittle zone or a phase transformation uses the microstructure", acts)
         model.add("cuts (the microstructure is followed along them)", cuts)
     for key, digest in mesh.items():
@@ -180,16 +177,13 @@ def of_model(
     return model
 
 
-def _has_zone(case: Case) -> bool:
-    return any(step.kind == "brittle_zone" for step in case.steps)
-
-
 def of_step(case: Case, number: int, metals: Sequence[Metal]) -> Description:
     """What the step does to the body. The first is number 1."""
     step, description = case.steps[number - 1], Description()
     description.add(f"steps[{number}]", step)
-    for metal in metals if step.kind == "heat_treatment" else ():
-        description.add(f"materials.{metal.name}.creep", metal.stated.creep)
+    for metal in metals:
+        for key in step.material_keys:
+            description.add(f"materials.{metal.name}.{key}", getattr(metal.stated, key))
     return description
 
 
@@ -197,7 +191,7 @@ def of_sampling(case: Case, cuts: dict[str, str]) -> Description:
     """What decides where and what `Body.record` samples, beside the probes."""
     description = Description()
     description.add("cuts", cuts)
-    description.add("whether there is a brittle zone", _has_zone(case))
+    description.add("whether there is a brittle zone", any(step.effects().zone for step in case.steps))
     return description
 
 
@@ -212,12 +206,7 @@ def of_sections(case: Case, number: int) -> Description:
 def of_needs(case: Case, number: int, cuts: dict[str, str]) -> Description:
     """What the rest of the case asks the step to find while it runs."""
     step = case.steps[number - 1]
-    needs = Description() if step.kind in RESAMPLED else of_sampling(case, cuts)
+    needs = Description() if step.can_be_resampled else of_sampling(case, cuts)
     needs.add(WATCHED, sorted({name for _, one in case.requests(step.name, PointHistories) for name in one.on}))
-    if isinstance(step, StressStep) and case.requests(step.name, PrimaryResponse):
-        needs.add(PRIMARY_CUTS, cuts)
-    if isinstance(step, StressStep) and case.cracks:
-        # The rings round a tip keep clear of the loads of every stress step.
-        needs.add("cracks", case.cracks)
-        needs.add("loads", {one.name: one.loads for one in case.steps if isinstance(one, StressStep)})
+    step.describe_needs(needs, case, cuts)
     return needs

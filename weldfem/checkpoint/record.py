@@ -18,7 +18,7 @@ from weldfem.records import (
     Watched,
     WatchedEvent,
 )
-from weldfem.steps.transients.keys import Transient
+from weldfem.steps.transients.events import Transient
 
 # These names are the format's. If a class changes, translate here and keep them.
 _KINDS: dict[str, tuple[type, str]] = {

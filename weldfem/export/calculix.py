@@ -56,7 +56,8 @@ def _translate(case: Case, notes: Notes) -> tuple[dict[str, Iterable[str]], list
     if reasons := list(refusals(case, grid, metals)):
         raise InputError("\n".join(reasons))
 
-    plan, writer = Plan(case, grid, metals, material), Decks(case, grid, metals, material)
+    translations = [one for step in case.steps if (one := step.calculix())]
+    plan, writer = Plan(case, translations, grid, metals, material), Decks(case, grid, metals, material)
     decks: dict[str, Iterable[str]] = {}
     advice: list[str] = []
     for job, stages in ((HEAT, plan.heat), (STRESS, plan.stress)):
@@ -64,7 +65,6 @@ def _translate(case: Case, notes: Notes) -> tuple[dict[str, Iterable[str]], list
             decks[job] = writer.history(stages, mechanical=job == STRESS)
             advice += guide.of_history(job, stages, writer, grid)
     for step, temperature in plan.limits:
-        assert temperature is not None
         forces = abs(writer.applied(step.loads, 0)).max()
         if forces and abs(writer.free_forces(step)).max() <= 1e-9 * forces:
             raise InputError(f"step '{step.name}': the supports take these loads directly. Check them both.")

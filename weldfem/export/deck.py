@@ -15,7 +15,7 @@ from weldfem.export.text import Names, comment, listed, row
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array, Indices, Mask
-from weldfem.steps.keys import LimitLoadStep, LoadedStep
+from weldfem.steps.loaded import LoadedStep
 
 HEAT, STRESS = "heat", "stress"
 _PROCEDURES = {"static": "*STATIC", "steady": "*HEAT TRANSFER,STEADY STATE", "transient": "*HEAT TRANSFER"}
@@ -56,7 +56,7 @@ class Decks:
         yield from loads.amplitudes
         yield from steps
 
-    def collapse(self, step: LimitLoadStep, temperature: Array) -> Iterator[str]:
+    def collapse(self, step: LoadedStep, temperature: Array) -> Iterator[str]:
         """Driven by the displacement that the loads work on, so that CalculiX converges on the plateau too."""
         grid, mesh = self._grid, self._grid.mesh
         strain = max(
@@ -98,7 +98,7 @@ class Decks:
         yield from (row(node + 1, axis + 1, weights[node, axis]) for node, axis in places)
         yield row(tip, 1, -1)
 
-    def free_forces(self, step: LimitLoadStep) -> Array:
+    def free_forces(self, step: LoadedStep) -> Array:
         """Those that no support takes directly."""
         forces = self.applied(step.loads, 0)
         forces[self._grid.on_axis, 0] = 0
@@ -109,7 +109,7 @@ class Decks:
     def _model(self, mechanical: bool, for_collapse: bool = False) -> Iterator[str]:
         grid, case = self._grid, self._case
         yield from grid.cards()
-        loads = [load for step in case.steps if isinstance(step, LoadedStep) for load in step.loads]
+        loads = [load for step in case.steps for load in step.stated_loads]
         for name in dict(self.restraints(loads)) if mechanical else ():
             yield from _set("NSET", self.names("N", name), grid.nodes([name]))
         if grid.on_axis.any():

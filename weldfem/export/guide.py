@@ -9,7 +9,7 @@ from weldfem.case.case import Case
 from weldfem.export.deck import STRESS, Decks
 from weldfem.export.grid import AXES, Grid
 from weldfem.export.stages import Stage
-from weldfem.steps.keys import LimitLoadStep
+from weldfem.steps.loaded import LoadedStep
 
 
 def of_history(job: str, stages: list[Stage], decks: Decks, grid: Grid) -> Iterator[str]:
@@ -28,7 +28,7 @@ def of_history(job: str, stages: list[Stage], decks: Decks, grid: Grid) -> Itera
                 )
 
 
-def of_collapse(job: str, step: LimitLoadStep, decks: Decks, grid: Grid) -> str:
+def of_collapse(job: str, step: LoadedStep, decks: Decks, grid: Grid) -> str:
     result = "limit load is the reaction"
     if decks.applied(step.loads, 0).any():
         force = np.abs(decks.free_forces(step)).sum() / grid.reaction_factor

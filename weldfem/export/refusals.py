@@ -8,32 +8,32 @@ from weldfem.case.case import Case
 from weldfem.case.loads import Convection, Displacement, Radiation
 from weldfem.export.grid import AXES, Grid
 from weldfem.export.materials import hardens
-from weldfem.export.stages import drivers, held_temperatures
 from weldfem.materials.metal import Metal
-from weldfem.steps.keys import HeatStep, LimitLoadStep, LoadedStep, StressStep, WeldStep
+from weldfem.steps.loaded import LoadedStep
 
 _MOST_POINTS = 200  # CalculiX resamples a longer hardening curve
 
 
 def refusals(case: Case, grid: Grid, metals: Sequence[Metal]) -> Iterator[str]:
-    steps = [step for step in case.steps if isinstance(step, HeatStep | StressStep | WeldStep | LimitLoadStep)]
-    yield from _of_model(grid, any(not isinstance(step, HeatStep) for step in steps))
-    for number, step in enumerate(case.steps):
+    translations = [step.calculix() for step in case.steps]
+    yield from _of_model(grid, any(one and one.has_stress for one in translations))
+    is_known = True  # whether the temperature is, without solving for it
+    for number, (step, translation) in enumerate(zip(case.steps, translations, strict=True)):
         key = f"step '{step.name}'"
         if step.start_from is not None and step.start_from != case.steps[number - 1].name:
             yield f"{key}: start_from cannot be exported, as a deck has one history. Export a case for each branch."
-        if not isinstance(step, HeatStep | StressStep | WeldStep | LimitLoadStep):
+        if translation is None:
             yield f"{key}: a {step.kind} step cannot be exported. Export a copy of the case without it."
             continue
-        yield from (f"{key}: {reason}" for reason in _of_films(step, grid))
-        if isinstance(step, WeldStep):
-            yield from (f"{key}: {reason}" for reason in _of_weld(step))
-    yield from _of_limit_loads(steps, grid, metals)
+        yield from (f"{key}: {reason}" for reason in _of_films(translation.step, grid))
+        yield from translation.refusals(grid, metals, is_known)
+        if translation.is_in_history:
+            is_known = translation.knows_temperature(grid, is_known)
 
-    history = [step for step in steps if not isinstance(step, LimitLoadStep)]
-    stressed = [step for step in history if not isinstance(step, HeatStep)]
-    reached = [case.initial_temperature, *(value for step in history for value in drivers(step))]
-    stores_heat = any(isinstance(s, WeldStep) or (s.duration and not _is_given(s, grid)) for s in history)
+    history = [one for one in translations if one and one.is_in_history]
+    stressed = [one.step for one in history if one.has_stress]
+    reached = [case.initial_temperature, *(value for one in history for value in one.driving_temperatures())]
+    stores_heat = any(one.stores_heat(grid) for one in history)
     for metal in metals:
         key = f"materials.{metal.name}"
         if stores_heat and metal.stated.latent_heat and max(reached) > metal.solidus:
@@ -45,10 +45,6 @@ def refusals(case: Case, grid: Grid, metals: Sequence[Metal]) -> Iterator[str]:
             yield from (f"{key}: {reason}" for reason in _of_hardening(metal, max(reached)))
     if any(metal.hardening for metal in metals):
         yield from _of_releases(case, stressed, grid)
-
-
-def _is_given(step: LoadedStep, grid: Grid) -> bool:
-    return not np.isnan(held_temperatures(step.loads, grid, 0)).any()
 
 
 def _of_model(grid: Grid, stressed: bool) -> Iterator[str]:
@@ -64,35 +60,6 @@ def _of_films(step: LoadedStep, grid: Grid) -> Iterator[str]:
         loads = [load for load in step.loads if isinstance(load, kind)]
         if np.max(sum(grid.faces(load.on, load.excluding).astype(int) for load in loads)) > 1:
             yield f"two {loads[0].type} loads share a face, and CalculiX keeps one. Part them with excluding."
-
-
-def _of_weld(step: WeldStep) -> Iterator[str]:
-    if step.deposit:
-        yield "the birth of beads (deposit = true) cannot be exported. Set deposit = false to compare remelting."
-    if step.interpass is not None:
-        yield "interpass cannot be exported, as CalculiX cannot wait for a temperature. Give cooling_time instead."
-    if step.phase_transformation:
-        yield "phase_transformation cannot be exported. Set it to false."
-    for kind in sorted({str(source.type) for source in step.source} - {"temperature", "arc"}):
-        yield f'a {kind} source cannot be exported. Use type = "arc" or "temperature".'
-
-
-def _of_limit_loads(steps: Sequence[LoadedStep], grid: Grid, metals: Sequence[Metal]) -> Iterator[str]:
-    known = True  # whether the temperature is, without solving for it
-    for step in steps:
-        heats = step.thermal_loads or isinstance(step, HeatStep)
-        now = (_is_given(step, grid) and not isinstance(step, WeldStep)) if heats else known
-        if not isinstance(step, LimitLoadStep):
-            known = now
-            continue
-        if not now:
-            yield (
-                f"step '{step.name}': a limit load at a conducted temperature cannot be exported. "
-                'Give it a temperature load on "all".'
-            )
-        for metal in metals:
-            if not metal.hardening:
-                yield f"materials.{metal.name}: step '{step.name}' needs yield_strength. Add it, or a library."
 
 
 def _of_hardening(metal: Metal, hottest: float) -> Iterator[str]:

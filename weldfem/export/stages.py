@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from weldfem.case.loads import Convection, FixedTemperature, HeatFlux, Load, Radiation
+from weldfem.case.loads import FixedTemperature, Load
 from weldfem.export.grid import Grid
 from weldfem.materials.table import Table
 from weldfem.records import Array, Mask
-from weldfem.steps.keys import HeldTemperature, LoadedStep, WeldStep
+from weldfem.steps.loaded import LoadedStep
 
 
 @dataclass(frozen=True)
@@ -48,15 +48,7 @@ def held_temperatures(loads: Sequence[Load], grid: Grid, time: float) -> Array:
     return values
 
 
-def drivers(step: LoadedStep) -> list[float]:
-    """The temperatures that a step draws the body towards. A flux or an arc has no bound."""
-    found: list[float] = []
-    for load in step.loads:
-        if isinstance(load, FixedTemperature | Convection | Radiation):
-            found += Table(load.value if isinstance(load, FixedTemperature) else load.temperature).values.tolist()
-        elif isinstance(load, HeatFlux):
-            found += [np.copysign(np.inf, value) for value in Table(load.value).values if value]
-    if isinstance(step, WeldStep):
-        found += [source.value if isinstance(source, HeldTemperature) else np.inf for source in step.source]
-        found += [] if step.preheat is None else [step.preheat]
-    return found
+def load_times(step: LoadedStep, start: float, end: float) -> list[float]:
+    """From `start` to `end` by the rows of the step's tables, less those that only rounding parts from either."""
+    kinks = {time for load in step.loads for table in load.tables for time, _ in table}
+    return [start, *sorted(time for time in kinks if start * (1 + 1e-9) < time < end * (1 - 1e-9)), end]

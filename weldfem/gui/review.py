@@ -20,7 +20,7 @@ from weldfem.errors import InputError
 from weldfem.gui.sections import loads
 from weldfem.materials.metal import metals_of
 from weldfem.records import Notes
-from weldfem.steps.transients.keys import Transient
+from weldfem.steps.transients.events import Transient
 
 
 def review(text: str, file: Path) -> dict[str, Any]:

@@ -59,6 +59,10 @@ class Registry[T: Stated]:
             origin["sha256"] = hashlib.sha256(Path(inspect.getfile(cls)).read_bytes()).hexdigest()
         return origin
 
+    def get(self, name: str) -> type[T] | None:
+        """Other packages are searched only for a kind that is not known yet."""
+        return self._classes.get(name) or self.classes().get(name)
+
     def _import_all(self) -> None:
         found = iter_modules(import_module(self._package).__path__, f"{self._package}.")
         for module in (*self._built_in, *(one.name for one in found if not one.ispkg)):
@@ -78,7 +82,7 @@ class Registry[T: Stated]:
             return given
         if (name := given.get(self.tag)) is None:
             raise ValueError(f"the key '{self.tag}' is required. Add it")
-        if not (cls := self._classes.get(str(name)) or self.classes().get(str(name))):
+        if not (cls := self.get(str(name))):
             raise ValueError(
                 f"unknown {self.tag} '{name}'. {suggest(str(name), self.classes())}{''.join(self._unloadable)}"
             )

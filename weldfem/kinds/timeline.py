@@ -25,6 +25,7 @@ class Effects:
         lays: The regions that it then adds, in order.
         welds: The regions that it heats as weld passes, whether it lays them or remelts them.
         zone: The regions in which it may change the yield strength; "all" is the whole body.
+        heats: Whether it works with temperature, so that the thermal properties bear on it.
         residual_stress: "makes" a residual stress of its own, "relaxes" by creep the one that it finds, "wipes" it
             together with all plastic strain, or "keeps" it but for what yielding changes.
         recorded_stress: What its record holds. "body" is the stress in which it leaves the body, "trial" that of a
@@ -37,6 +38,7 @@ class Effects:
     lays: tuple[str, ...] = ()
     welds: tuple[str, ...] = ()
     zone: tuple[str, ...] = ()
+    heats: bool = False
     residual_stress: Literal["keeps", "makes", "relaxes", "wipes"] = "keeps"
     recorded_stress: Literal["body", "trial", "none"] = "body"
     primary_loads: tuple[str, ...] = ()

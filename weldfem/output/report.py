@@ -5,18 +5,15 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-import numpy as np
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from weldfem.case.case import Case
 from weldfem.kinds.outcome import Outcome, Pictures, Table
 from weldfem.output.spreadsheets import as_table
-from weldfem.records import Field, Solution, StepRecord
-from weldfem.steps.keys import leading_to
+from weldfem.records import Solution
 
-# With more steps than this, only these kinds, service and the last step are drawn. ParaView has them all.
+# With more steps than this, only the last and the kinds that ask for it are drawn. ParaView has them all.
 _STEPS_DRAWN = 4
-_ALWAYS_DRAWN = ("weld", "heat_treatment", "brittle_zone", "load_cycles")
 
 
 def render(case: Case, solution: Solution, results: dict[str, Any], outcomes: dict[str, Outcome]) -> str:
@@ -29,7 +26,11 @@ def render(case: Case, solution: Solution, results: dict[str, Any], outcomes: di
     )
     pages.filters |= {"number": number, "fixed": _fixed, "inline": _inline, "flat": _flat}
     return pages.get_template("report.html").render(
-        r=results, case=results["input"]["case"], outcomes=outcomes, **_pictures(case, solution, results, outcomes)
+        r=results,
+        case=results["input"]["case"],
+        steps={step.name: step for step in case.steps},
+        outcomes=outcomes,
+        **_pictures(case, solution, results, outcomes),
     )
 
 
@@ -83,6 +84,7 @@ def _pictures(case: Case, solution: Solution, results: dict[str, Any], outcomes:
     if not (solution.steps or any(outcome.plots for outcome in outcomes.values())):
         return pictures
     from weldfem.output import figures, maps  # late: Matplotlib is slow to load
+    from weldfem.output.step_pictures import SolvedStep
 
     with figures.style():
         for name, outcome in outcomes.items():
@@ -92,98 +94,8 @@ def _pictures(case: Case, solution: Solution, results: dict[str, Any], outcomes:
         *_, last = solution.steps.values()
         assert last.fields is not None
         pictures["pictures"] = {
-            name: list(_step_pictures(record, case, solution, results))
-            for name, record in solution.steps.items()
-            if len(solution.steps) <= _STEPS_DRAWN
-            or record is last
-            or record.service
-            or record.results["kind"] in _ALWAYS_DRAWN
+            step.name: list(step.pictures(SolvedStep(solution.steps[step.name], case, solution, results)))
+            for step in case.steps
+            if len(case.steps) <= _STEPS_DRAWN or step is case.steps[-1] or step.is_always_drawn
         }
         return pictures | {"mesh_picture": maps.mesh_picture(last.fields, case)}
-
-
-def _step_pictures(
-    record: StepRecord, case: Case, solution: Solution, results: dict[str, Any]
-) -> Iterator[tuple[str, str]]:
-    """Each picture with its caption."""
-    from weldfem.output import charts, cycling_pictures, maps, zone_pictures
-
-    assert record.fields is not None and case.geometry is not None
-    field, data, passes = record.fields, record.fields.point_data, record.results.get("passes", [])
-    names = ["radial", "axial", "hoop"] if case.geometry.model == "axisymmetric" else ["xx", "yy", "zz"]
-    if record.service:
-        yield from cycling_pictures.fading(record)
-        # Branches often share their events, which are drawn once.
-        lists = [getattr(step, "transients", None) for step in case.steps]
-        at = next(at for at, other in enumerate(solution.steps.values()) if other is record)
-        events = [event for event in record.service.events if len(event.time) > 1]
-        if events and lists[at] not in lists[:at]:
-            yield (
-                charts.transients(events),
-                "The fluid's temperature (red, °C) and pressure (blue, MPa) against time (s).",
-            )
-        residual = record.service.residual
-        if residual.get("after_shakedown"):
-            picture = charts.through_wall(solution.lines, residual["after_shakedown"], names, residual["initial"])
-            yield picture, "Residual stress through the wall after shakedown, and before it (dashed)."
-        return
-    if record.results["kind"] == "load_cycles":
-        yield charts.relaxation(record.results), "What the cycles leave of the residual stress at the notch."
-        stresses = [(name, data["stress"][:, index], True) for index, name in enumerate(names)]
-        picture = maps.contours(field, [*stresses, ("von Mises", data["von_mises"], False)], maps.weld_window(field))
-        yield picture, "Residual stress after the highest level, in MPa. The tables below are of this state too."
-        return
-    if "curve" in record.results:
-        yield charts.load_displacement(record.results), "The load against the displacement that it works on."
-        yield maps.mechanism(field), "Where the body flows at collapse."
-        return  # the stresses of a collapse are not unique
-    if record.results["kind"] == "brittle_zone":
-        yield zone_pictures.band(record)
-        return
-    if record.history and case.probes:
-        yield (
-            charts.thermal_cycles(record.history, list(case.probes), [p["start"] for p in passes]),
-            "Thermal cycles at the probes.",
-        )
-    if passes:
-        peak = [
-            ("peak temperature, °C", data["peak_temperature"], False),
-            ("plastic strain", data["plastic_strain"], False),
-        ]
-        picture = maps.contours(field, peak, maps.weld_window(field, 0.5), _above_solidus(field, results))
-        line = "" if field.is_skin else " A blue line bounds the fusion zone."
-        yield picture, f"Peak temperature, and equivalent plastic strain since annealing.{line}"
-    elif np.ptp(data["temperature"]) > 1e-6:
-        yield (
-            maps.contours(field, [("temperature, °C", data["temperature"], False)]),
-            "Temperature at the end of the step.",
-        )
-    if passes or record.history:
-        yield from zone_pictures.microstructure(record, _as_welded(record, case, solution))
-    if "stress" in data:
-        what = "Residual stress" if passes else "Stress"
-        stresses = [(name, data["stress"][:, index], True) for index, name in enumerate(names)]
-        picture = maps.contours(
-            field, [*stresses, ("von Mises", data["von_mises"], False)], maps.weld_window(field) if passes else None
-        )
-        yield picture, f"{what} at the end of the step, in MPa."
-        if record.profiles:
-            profiles = {cut: profile["stress"] for cut, profile in record.profiles.items()}
-            yield charts.through_wall(solution.lines, profiles, names), f"{what} through the wall."
-
-
-def _as_welded(record: StepRecord, case: Case, solution: Solution) -> StepRecord | None:
-    """For a heat treatment, the last weld on the way to it."""
-    if record.results["kind"] != "heat_treatment":
-        return None
-    step = next(step for step in case.steps if solution.steps[step.name] is record)
-    return next((solution.steps[one.name] for one in leading_to(step, case.steps) if one.kind == "weld"), None)
-
-
-def _above_solidus(field: Field, results: dict[str, Any]) -> Any:
-    ranges = [
-        material["properties"].get("melting_range", {"value": [1e5]}) for material in results["materials"].values()
-    ]
-    solidus = np.zeros(len(field.points))
-    solidus[field.cells] = np.array([melting["value"][0] for melting in ranges])[field.cell_data["material"], None]
-    return field.point_data["peak_temperature"] - solidus

@@ -12,13 +12,14 @@ import numpy as np
 
 from weldfem.case.case import Case
 from weldfem.kinds.outcome import Outcome, plain
+from weldfem.kinds.step import kind_of
 from weldfem.materials.metallurgy.phase_properties import MICROSTRUCTURE
 from weldfem.records import COMPONENTS, Solution, StepRecord
 
 type Sheet = tuple[str, Sequence[str], Iterable[Sequence[Any]]]  # name, header, rows
 
-_NOT_HEADLINES = ("kind", "time_steps", "increments", "extremes", "curve", "passes", "transients")
-_STRESSES = [f"{component} (MPa)" for component in COMPONENTS]
+_NOT_HEADLINES = ("kind", "time_steps", "increments", "extremes")
+STRESS_HEADINGS = [f"{component} (MPa)" for component in COMPONENTS]
 # Where a spreadsheet would find a formula. One that is set to another separator starts a cell at that too.
 _FORMULA = re.compile(r"""^(?=[\t\r]|\s*[-=+@＝＋－＠])|(?<=[;\t\r\n])(?="*[-=+@])""")
 
@@ -42,8 +43,11 @@ def _cell(value: Any) -> str:
 
 
 def tables(case: Case, solution: Solution, outcomes: dict[str, Outcome]) -> Iterator[Sheet]:
-    for name, record in solution.steps.items():
-        yield from _step_tables(name, record, case, solution)
+    for step in case.steps:
+        record = solution.steps[step.name]
+        yield from _step_tables(step.name, record, case, solution)
+        for name, header, rows in step.tables(record, solution):
+            yield f"{step.name}_{name}", header, rows
     for name, outcome in outcomes.items():
         for table in outcome.tables:
             yield f"{name}_{table.name}", *as_table(table.rows)
@@ -52,10 +56,6 @@ def tables(case: Case, solution: Solution, outcomes: dict[str, Outcome]) -> Iter
 def _step_tables(name: str, record: StepRecord, case: Case, solution: Solution) -> Iterator[Sheet]:
     if probes := record.results["probes"]:
         yield f"{name}_probes", *as_table({"probe": probe, **values} for probe, values in probes.items())
-    if passes := record.results.get("passes"):
-        yield f"{name}_passes", *as_table(passes)
-    if curve := record.results.get("curve"):
-        yield f"{name}_curve", ["displacement (mm)", "load (N)"], zip(curve["displacement"], curve["load"], strict=True)
     if record.history and case.probes:
         header = ["time (s)", *(f"{probe} (°C)" for probe in case.probes)]
         yield f"{name}_thermal_cycles", header, np.c_[record.history["time"], record.history["temperature"]].tolist()
@@ -66,7 +66,7 @@ def _step_tables(name: str, record: StepRecord, case: Case, solution: Solution) 
         )
         columns = [line.position, line.points, profile["temperature"]]
         if "stress" in profile:
-            header += [*_STRESSES, "von_mises (MPa)", "plastic_strain"]
+            header += [*STRESS_HEADINGS, "von_mises (MPa)", "plastic_strain"]
             columns += [profile["stress"], profile["von_mises"], profile["plastic_strain"]]
         for key, unit in ({"fusion_distance": "mm"} | MICROSTRUCTURE).items():
             if key in profile:
@@ -77,16 +77,6 @@ def _step_tables(name: str, record: StepRecord, case: Case, solution: Solution) 
             header,
             [[material, *row] for material, row in zip(line.materials, np.column_stack(columns).tolist(), strict=True)],
         )
-    for cut in solution.lines if record.service else ():
-        assert record.service is not None
-        header = ["event", "cycles", "time (s)", "temperature (°C)", *_STRESSES]
-        for end, at in (("start", 0), ("end", -1)):
-            rows = [
-                [event.transient.name, event.transient.cycles, *row]
-                for event in record.service.events
-                for row in np.c_[event.time, event.temperature[cut][:, at], event.stress[cut][:, at]].tolist()
-            ]
-            yield f"{name}_history_{cut}_{end}", header, rows
 
 
 def as_table(records: Iterable[Mapping[str, Any]]) -> tuple[list[str], list[list[Any]]]:
@@ -101,7 +91,7 @@ def chosen(results: dict[str, Any], paths: Sequence[str]) -> dict[str, Any]:
     if paths:
         return {key: value for path in paths for key, value in _leaves(results, "") if f"{key}.".startswith(f"{path}.")}
     steps = {
-        name: {key: value for key, value in step.items() if key not in _NOT_HEADLINES}
+        name: {key: value for key, value in step.items() if key not in (*_NOT_HEADLINES, *kind_of(step).long_results)}
         for name, step in results["steps"].items()
     }
     assessments = {

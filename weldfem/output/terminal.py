@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from weldfem.errors import printable
+from weldfem.kinds.step import kind_of
 
 _COLOURS = {"acceptable": "green", "in range": "green", "not acceptable": "red"}
 
@@ -94,15 +95,10 @@ class Terminal:
                 stress = f", von Mises stress {values['von_mises']:.4g} MPa" if "von_mises" in values else ""
                 self._print(f"{probe}, after {name}: {values['temperature']:.1f} °C{stress}")
         for name, step in steps:
-            if "limit_load" in step:
-                factor = f", load factor {step['load_factor']:.5g}" if step["load_factor"] else ""
-                self._print(
-                    f"{name}: limit load {step['limit_load']:.5g} N{factor}, flat to {step['flatness']:.3%}", "bold"
-                )
-            for crack, found in step.get("cracks", {}).items():
-                if found["j"] is not None:
-                    self._print(f"{crack}, after {name}: J = {found['j']:.4g} N/mm, K = {found['k']:.4g} MPa√m")
-            if sensitivity and (not results["assessments"] or "limit_load" in step or "cracks" in step):
+            kind = kind_of(step)
+            for line, style in kind.summary(name, step):
+                self._print(line, style)
+            if sensitivity and (not results["assessments"] or kind.has_answer(step)):
                 self._spread(f"Sensitivity of {name}", sensitivity["steps"][name])
         for name, assessment in results["assessments"].items():
             verdict = assessment["verdict"]

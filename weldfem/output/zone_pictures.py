@@ -1,4 +1,4 @@
-"""Pictures of the heat-affected zone: its maps, its traverses and a brittle band."""
+"""Pictures of the heat-affected zone: its maps and its traverses."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -44,7 +44,7 @@ def microstructure(record: StepRecord, as_welded: StepRecord | None) -> Iterator
     state = "after the heat treatment" if as_welded else "at the end of the step"
     quantities = [(_MAPS[key], data[key], False) for key in keys]
     yield (
-        maps.contours(field, quantities, _window(field), data.get("fusion_distance")),
+        maps.contours(field, quantities, zone_window(field), data.get("fusion_distance")),
         f"The microstructure {state}. A blue line bounds the fusion zone. Blank metal has no composition"
         + ("." if as_welded else " or, for t8/5, never cooled from 800 °C."),
     )
@@ -59,7 +59,8 @@ def microstructure(record: StepRecord, as_welded: StepRecord | None) -> Iterator
             )
 
 
-def _window(field: Field) -> maps.Window:
+def zone_window(field: Field) -> maps.Window:
+    """The metal that has transformed or been weakened, and a little more."""
     data = field.point_data
     return maps.window_round(field, (data["peak_temperature"] > _AFFECTED) | (data.get("yield_fraction", 1) < 0.999))
 
@@ -92,16 +93,3 @@ def _traverse(profile: Profile, before: Profile | None) -> str:
 
 def _plot(axes: Any, profile: Profile, key: str, side: slice, shown: Any, **style: Any) -> None:
     axes.plot(profile["fusion_distance"][side], np.where(shown, profile[key], np.nan)[side], **style)
-
-
-def band(record: StepRecord) -> tuple[str, str]:
-    assert record.fields is not None
-    field, data = record.fields, record.fields.point_data
-    quantities = [
-        ("yield strength, over that stated", data["yield_fraction"], False),
-        ("von Mises stress, MPa", data["von_mises"], False),
-    ]
-    return (
-        maps.contours(field, quantities, _window(field), data.get("fusion_distance")),
-        "The zone at the integration points, and the stress that it leaves. A blue line bounds the fusion zone.",
-    )

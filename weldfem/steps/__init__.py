@@ -1,1 +1,1 @@
-"""The steps of a case. Each takes the body from the state that the last one left."""
+"""The kinds of step. Each is one class, in a module of its own or in the step.py of a folder that holds its helpers."""

@@ -1,29 +1,66 @@
 """The heat step: temperature only."""
 
-import numpy as np
+from __future__ import annotations
 
-from weldfem.body.body import Body
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from weldfem.kinds.outcome import Figure
+from weldfem.kinds.timeline import Effects
 from weldfem.records import Array, Progress, StepRecord
-from weldfem.steps.keys import HeatStep
+from weldfem.steps.loaded import TimedStep
+
+if TYPE_CHECKING:
+    from weldfem.body.body import Body
 
 # The error of a time step, as a part of the range of temperature.
 TOLERANCE = 2e-3
 
 
-def run(step: HeatStep, body: Body, progress: Progress) -> StepRecord:
-    heat = body.heat
-    heat.apply(step.loads, body.born)
-    if step.duration is None:
-        heat.temperature = heat.steady()
-        body.note_temperature()
-        return body.record()
-    body.note_temperature(0)
-    for time in heat.march(0, step.duration, TOLERANCE / body.case.refine_steps**2):
-        body.note_temperature(time)
-        progress(f"{time:.4g} s", time / step.duration, False)
-    record = body.record()
-    warn_of_overshoot(step.name, body, record)
-    return record
+class HeatStep(TimedStep):
+    """Temperature only: transient over `duration`, steady without it. Faces without a thermal load are insulated."""
+
+    kind: Literal["heat"] = "heat"
+
+    strains_the_body: ClassVar[bool] = False
+
+    @model_validator(mode="after")
+    def _is_thermal(self) -> Self:
+        if self.mechanical_loads:
+            raise ValueError(f'a heat step cannot carry a {self.mechanical_loads[0].type}. Use kind = "stress"')
+        if self.duration is None and not self.loads:
+            raise ValueError("a steady heat step needs loads. Add some, or a duration")
+        return self
+
+    def effects(self) -> Effects:
+        return Effects(heats=True, recorded_stress="none")
+
+    def depends_on_path(self, can_yield: bool) -> bool:
+        return not self.is_steady
+
+    def run(self, body: Body, progress: Progress) -> StepRecord:
+        heat = body.heat
+        heat.apply(self.loads, body.born)
+        if self.duration is None:
+            heat.temperature = heat.steady()
+            body.note_temperature()
+            return body.record()
+        body.note_temperature(0)
+        for time in heat.march(0, self.duration, TOLERANCE / body.case.refine_steps**2):
+            body.note_temperature(time)
+            progress(f"{time:.4g} s", time / self.duration, False)
+        record = body.record()
+        warn_of_overshoot(self.name, body, record)
+        return record
+
+    @classmethod
+    def headline(cls, found: dict[str, Any]) -> Iterator[Figure]:
+        from weldfem.studies.sensitivity.figures import of_record
+
+        return of_record(found, greatest=("hardness", "temperature"), at_probes="temperature")
 
 
 def overshoot(body: Body, temperatures: Array) -> float:

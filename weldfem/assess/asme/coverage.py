@@ -13,7 +13,7 @@ from weldfem.assess.verdict import LEAST_SHARE_OF_SM, Check
 from weldfem.case.case import Case
 from weldfem.kinds.requests import Request
 from weldfem.records import Watched
-from weldfem.steps.transients.keys import TransientsStep
+from weldfem.steps.transients.step import TransientsStep
 
 if TYPE_CHECKING:
     from weldfem.assess.asme.fatigue import AsmeFatigue

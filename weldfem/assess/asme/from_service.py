@@ -15,7 +15,7 @@ from weldfem.case.case import Case
 from weldfem.errors import InputError
 from weldfem.materials.metal import Metal
 from weldfem.records import Line, Solution
-from weldfem.steps.transients.keys import TransientsStep
+from weldfem.steps.transients.step import TransientsStep
 from weldfem.tensors import largest_principal, rotated
 
 if TYPE_CHECKING:

@@ -14,7 +14,8 @@ from weldfem.assess.asme.usage.places import Piping, Surface
 from weldfem.assess.verdict import Check
 from weldfem.errors import InputError
 from weldfem.records import Array, Line, PipeEnd, Solution
-from weldfem.steps.transients.keys import PipingLoad, TransientsStep
+from weldfem.steps.transients.events import PipingLoad
+from weldfem.steps.transients.step import TransientsStep
 from weldfem.tensors import rotated
 
 _ANGLES = np.arange(0.0, 360, 15)

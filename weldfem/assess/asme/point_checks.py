@@ -11,7 +11,7 @@ from weldfem.assess.asme.usage import local_thermal
 from weldfem.assess.asme.usage.extremes import widest_pair
 from weldfem.assess.verdict import VERDICTS, Check, limited
 from weldfem.records import Array
-from weldfem.steps.transients.keys import TransientsStep
+from weldfem.steps.transients.step import TransientsStep
 from weldfem.tensors import intensity
 
 _STEADY = 1.0  # K

@@ -18,8 +18,8 @@ from weldfem.case.loads import Pressure
 from weldfem.kinds.step import Step
 from weldfem.materials.table import Table
 from weldfem.records import Solution
-from weldfem.steps.keys import StressStep
-from weldfem.steps.transients.keys import TransientsStep
+from weldfem.steps.stress.step import StressStep
+from weldfem.steps.transients.step import TransientsStep
 
 if TYPE_CHECKING:
     from weldfem.assess.asme.primary_stress import PrimaryStress

@@ -9,7 +9,7 @@ import numpy as np
 from weldfem.assess.asme import piping
 from weldfem.assess.linearisation import IN_PLANE, linearise
 from weldfem.records import Array, Field, Line, PipeEnd, StepRecord
-from weldfem.steps.transients.keys import PipingLoad
+from weldfem.steps.transients.events import PipingLoad
 from weldfem.tensors import rotated
 
 PIPE_END = "the pipe end"

@@ -22,8 +22,9 @@ from weldfem.kinds.outcome import Figure, Governing, Outcome, Table
 from weldfem.kinds.requests import PrimaryResponse, Request
 from weldfem.materials.metal import Metal
 from weldfem.records import Solution
-from weldfem.steps.keys import StressStep
-from weldfem.steps.transients.keys import PipingLoad, TransientsStep
+from weldfem.steps.stress.step import StressStep
+from weldfem.steps.transients.events import PipingLoad
+from weldfem.steps.transients.step import TransientsStep
 
 
 class PrimaryStress(Assessment):

@@ -11,7 +11,7 @@ import numpy as np
 from weldfem.assess.asme.usage.places import Event, Place
 from weldfem.assess.verdict import Check
 from weldfem.records import Array
-from weldfem.steps.transients.keys import TransientsStep
+from weldfem.steps.transients.step import TransientsStep
 
 _LEAST_SHIFT = 10  # K
 

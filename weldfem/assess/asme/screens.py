@@ -17,7 +17,8 @@ from weldfem.assess.asme.usage.places import Place
 from weldfem.assess.verdict import Check
 from weldfem.errors import InputError
 from weldfem.kinds.assessment import Context
-from weldfem.steps.transients.keys import PipingLoad, TransientsStep
+from weldfem.steps.transients.events import PipingLoad
+from weldfem.steps.transients.step import TransientsStep
 
 if TYPE_CHECKING:
     from weldfem.assess.asme.fatigue import AsmeFatigue

@@ -13,7 +13,8 @@ from weldfem.assess.asme.usage.places import Place
 from weldfem.assess.verdict import Check, limited
 from weldfem.kinds.assessment import Assessment, Context
 from weldfem.records import PipeEnd
-from weldfem.steps.transients.keys import PipingLoad, TransientsStep
+from weldfem.steps.transients.events import PipingLoad
+from weldfem.steps.transients.step import TransientsStep
 from weldfem.tensors import intensity
 
 RULE = "primary stress of the sustained loads (NB-3221)"

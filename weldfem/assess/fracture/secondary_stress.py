@@ -13,7 +13,8 @@ from weldfem.errors import InputError, suggest
 from weldfem.materials.table import Table
 from weldfem.records import Solution
 from weldfem.shapes.cracked_plate.shape import CrackedPlate
-from weldfem.steps.keys import StressStep, WeldStep
+from weldfem.steps.stress.step import StressStep
+from weldfem.steps.weld.step import WeldStep
 from weldfem.tensors import rotated
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from weldfem.assess.verdict import ACCEPTABLE, NEGLIGIBLE_SHARE, NOT_ACCEPTABLE,
 from weldfem.case.case import Case
 from weldfem.case.geometry import MeshFile
 from weldfem.case.loads import Force, Pressure, Traction
-from weldfem.steps.keys import StressStep
+from weldfem.steps.stress.step import StressStep
 from weldfem.tensors import von_mises
 
 ROOM_TEMPERATURE_TO = 100  # °C, for curves that take no account of temperature

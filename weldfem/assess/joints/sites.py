@@ -14,7 +14,7 @@ from weldfem.case.case import Case
 from weldfem.case.cut import Cut
 from weldfem.materials.metal import Metal
 from weldfem.records import OF_SHAPE, Array, Field, SectionStress, Solution
-from weldfem.steps.keys import StressStep, leading_to
+from weldfem.steps.stress.step import StressStep
 from weldfem.tensors import rotated
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ def sites_of(assessment: OnCuts, case: Case, solution: Solution, metals: dict[st
 
 def _is_range(step: StressStep, case: Case, field: Field) -> bool:
     """Whether the step's own stress holds nothing that earlier steps have left."""
-    earlier = {one.kind for one in leading_to(step, case.steps)}
+    earlier = {one.kind for one in case.timeline.leading_to(step.name)}
     left_hot = not step.thermal_loads and np.abs(field.point_data["temperature"] - case.initial_temperature).max() > 0.1
     return not earlier or not (
         left_hot or earlier & {"weld", "heat_treatment"} or field.point_data["plastic_strain"].any()

@@ -9,8 +9,9 @@ from weldfem.assess.joints.iiw_keys import FatAssessment
 from weldfem.case.case import Case
 from weldfem.errors import InputError
 from weldfem.records import Array, Field, Indices, Notes, Solution
-from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
-from weldfem.steps.keys import LoadedStep, WeldStep, leading_to
+from weldfem.steps.heat_treatment.step import HeatTreatmentStep
+from weldfem.steps.loaded import LoadedStep
+from weldfem.steps.weld.step import WeldStep
 
 # In VTK's numbering: the nodes of each side of a plane cell, corners first, and the straight pieces that cover a face.
 _FACES = {
@@ -81,7 +82,7 @@ def check_step_and_cuts(assessment: FatAssessment, case: Case) -> None:
             f"{key}: step '{assessment.step}' has a duration, so its loads are not one range. "
             "Remove the duration, and give loads that vary as a history of factors."
         )
-    for step in leading_to(case.steps[number], case.steps):
+    for step in case.timeline.leading_to(case.steps[number].name):
         if isinstance(step, HeatTreatmentStep):
             raise InputError(
                 f"{key}: the stress that creep leaves in step '{step.name}' would count as a range. "

@@ -13,17 +13,12 @@ from weldfem.case.base import Stated
 from weldfem.case.draft import Draft
 from weldfem.case.geometry import MeshFile
 from weldfem.case.slips import MODEL, Slip
-from weldfem.check.plausibility.heat import review_transients, review_weld
 from weldfem.check.plausibility.keys import slips_in_keys
-from weldfem.check.plausibility.loads import review_loads, review_piping
-from weldfem.check.plausibility.materials import slips_in_furnace, slips_in_material
+from weldfem.check.plausibility.materials import slips_in_material
 from weldfem.check.plausibility.review import Review
 from weldfem.check.plausibility.sizes import Sizes
 from weldfem.materials.metal import Metal
 from weldfem.records import Indices, Notes
-from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
-from weldfem.steps.keys import LoadedStep, WeldStep
-from weldfem.steps.transients.keys import TransientsStep
 
 if TYPE_CHECKING:
     from weldfem.mesh.mesh import Mesh
@@ -54,15 +49,7 @@ def _slips(review: Review) -> Iterator[Slip]:
         yield from slips_in_material(metal, case)
     for path, step in draft.numbered("steps", case.steps):
         yield from _within(draft, step, path, f"steps.{step.name}")
-        if isinstance(step, LoadedStep):
-            yield from review_loads(review, step, path)
-        if isinstance(step, WeldStep):
-            yield from review_weld(review, step, path)
-        elif isinstance(step, HeatTreatmentStep):
-            yield from slips_in_furnace(step, path, list(review.metals.values()))
-        elif isinstance(step, TransientsStep):
-            yield from review_transients(review, step, path)
-            yield from review_piping(review, step, path)
+        yield from step.slips(review, path)
     for path, assessment in draft.numbered("assessments", case.assessments):
         yield from _within(draft, assessment, path, f"assessments.{assessment.name}")
         yield from assessment.slips(review, path)

@@ -1,6 +1,6 @@
 """Each load as a nominal stress. A bare force in kN, or a moment in kN m, shows as a stress that is next to nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,26 +10,29 @@ from weldfem.case.base import is_bare
 from weldfem.case.loads import Displacement, Force, Load, Pressure, Traction
 from weldfem.case.slips import Slip, write_unit
 from weldfem.check.plausibility.review import Review, greatest
-from weldfem.check.plausibility.sizes import Sizes, Tube
-from weldfem.steps.keys import LimitLoadStep, LoadedStep
-from weldfem.steps.transients.keys import PipingLoad, TransientsStep
+from weldfem.check.plausibility.sizes import Sizes
+from weldfem.kinds.step import Step
 
 _UNITS = {"force": ("N", "kN", "kip"), "displacement": ("mm", "m"), "traction": ("MPa", "GPa")}
 _HIGHEST_PRESSURE = 5000  # MPa; no metal bears more
-_LARGEST_IN_KN = 1000  # beside a moment that has its unit, a larger bare force is taken to be in N
-_WORTH_SAYING = 0.02  # of the strength: what a small load beside a real one must come to in the other unit
+WORTH_SAYING = 0.02  # of the strength: what a small load beside a real one must come to in the other unit
 
 
-def review_loads(review: Review, step: LoadedStep, path: str) -> Iterator[Slip]:
+def derive_figures(review: Review, step: Step, path: str) -> list[tuple[str, Any, dict[str, Any]]]:
+    """Add the figures of the step's mechanical loads to the review, and return each after its key and its load."""
     loads = [
         (key, load, _figures(load, review))
-        for key, load in review.draft.numbered(f"{path}.loads", step.loads)
+        for key, load in review.draft.numbered(f"{path}.loads", step.stated_loads)
         if isinstance(load, Pressure | Traction | Force | Displacement) and greatest(load.value)
     ]
     review.figures["loads"] += [{"step": step.name, "key": key, **figures} for key, _, figures in loads]
-    if isinstance(step, LimitLoadStep):  # it scales its loads
-        return
-    factor, negligible = _greatest_factor(step, review), NEGLIGIBLE_SHARE * review.strength
+    return loads
+
+
+def review_loads(review: Review, step: Step, path: str, levels: Sequence[float] = ()) -> Iterator[Slip]:
+    """`levels` are the factors by which the step itself multiplies its loads."""
+    loads = derive_figures(review, step, path)
+    factor, negligible = _greatest_factor(step, levels, review), NEGLIGIBLE_SHARE * review.strength
     stresses = [factor * (figures["nominal_stress"] or np.inf) for *_, figures in loads]
     for (key, load, figures), stress in zip(loads, stresses, strict=True):
         if not is_bare(load, "value"):
@@ -42,9 +45,7 @@ def review_loads(review: Review, step: LoadedStep, path: str) -> Iterator[Slip]:
         if isinstance(load, Pressure):
             if factor == 1 and (slip := bursting(f"{key}.value", value, figures["hoop_stress"], review)):
                 yield slip
-        elif max(alike) < negligible and (
-            max(stresses) < negligible or 1000 * stress > _WORTH_SAYING * review.strength
-        ):
+        elif max(alike) < negligible and (max(stresses) < negligible or 1000 * stress > WORTH_SAYING * review.strength):
             unit, *others = _UNITS[load.type]
             as_read = f"{value:g} is read as {unit}, which stresses the metal by only about {stress:.2g} MPa"
             yield Slip(f"{key}.value", as_read, write_unit(value, unit, *others), (f"steps.{step.name}",))
@@ -60,9 +61,9 @@ def bursting(key: str, pressure: float, hoop_stress: float | None, review: Revie
     return None
 
 
-def _greatest_factor(step: LoadedStep, review: Review) -> float:
+def _greatest_factor(step: Step, levels: Sequence[float], review: Review) -> float:
     """A unit load is in order where levels or a history multiply it."""
-    factors = [*getattr(step, "levels", ())]
+    factors = list(levels)
     for assessment in review.case.assessments:
         for part in (assessment, *getattr(assessment, "channels", ())):
             if getattr(part, "step", None) == step.name:
@@ -115,51 +116,3 @@ def _stress_per_newton(load: Load, axis: int, area: float | None, sizes: Sizes, 
         if not (is_within and sizes.knows(held, "faces")):
             lever = float(np.linalg.norm(bearing - middle, axis=1).min())
     return 1 / (area or section) + 6 * lever / (section * sizes.mean_wall)
-
-
-def review_piping(review: Review, step: TransientsStep, path: str) -> Iterator[Slip]:
-    tube = review.sizes.pipe_end(step) if review.sizes else None
-    review.figures["piping_loads"] += [
-        {
-            "step": step.name,
-            "name": load.name,
-            "force": float(np.linalg.norm(load.force)),
-            "moment": float(np.linalg.norm(load.moment)),
-            "nominal_stress": tube and _stress("force", load.force, tube) + _stress("moment", load.moment, tube),
-        }
-        for load in step.piping_loads
-    ]
-    if tube is None or review.sizes is None:
-        return
-    length, negligible = float(review.sizes.extent.max()), NEGLIGIBLE_SHARE * review.strength
-    bare = {key: [_bare_part(load, key) for load in step.piping_loads] for key in ("force", "moment")}
-    stresses = {key: [_stress(key, vector, tube, length) for vector in vectors] for key, vectors in bare.items()}
-    moments_are_real = max(stresses["moment"], default=0) >= negligible
-    forces_are_real = moments_are_real or max(stresses["force"], default=0) >= negligible
-    for at, load in enumerate(step.piping_loads):
-        where, moment, force = f"{path}.piping_loads[{at + 1}]", stresses["moment"][at], stresses["force"][at]
-        # Beside real moments in N mm, only one that would still be bearable in kN m is suspect.
-        if 0 < moment < negligible * (1e-3 if moments_are_real else 1):
-            yield _too_small(f"{where}.moment", bare["moment"][at], tube, step, "N mm", "kN m", "N m")
-        if force and not forces_are_real:
-            is_alone = _stress("moment", load.moment, tube) < negligible
-            in_kn = np.abs(bare["force"][at]).max() < _LARGEST_IN_KN and 1000 * force > _WORTH_SAYING * review.strength
-            if is_alone or in_kn:
-                yield _too_small(f"{where}.force", bare["force"][at], tube, step, "N", "kN", "kip")
-
-
-def _bare_part(load: PipingLoad, key: str) -> tuple[float, ...]:
-    return tuple(value * is_bare(load, key, at) for at, value in enumerate(getattr(load, key)))
-
-
-def _stress(key: str, vector: tuple[float, ...], tube: Tube, lever: float = 0) -> float:
-    """The resultant over the pipe's area or section modulus. A `lever` adds the bending by a shear force."""
-    if key == "moment":
-        return float(np.linalg.norm(vector)) / tube.section_modulus
-    return float(np.linalg.norm(vector) / tube.area + np.linalg.norm(vector[1:]) * lever / tube.section_modulus)
-
-
-def _too_small(key: str, vector: tuple[float, ...], tube: Tube, step: TransientsStep, unit: str, *others: str) -> Slip:
-    value, stress = max(vector, key=abs), _stress(key.rpartition(".")[2], vector, tube)
-    as_read = f"{value:g} is read as {unit}, which stresses the pipe by only {stress:.2g} MPa"
-    return Slip(key, as_read, write_unit(value, unit, *others), (f"steps.{step.name}",))

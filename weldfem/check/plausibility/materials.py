@@ -11,8 +11,6 @@ from weldfem.case.slips import MODEL, Slip, write_unit
 from weldfem.case.units import SOFTEST_METAL, SOFTEST_STRUCTURAL_METAL
 from weldfem.materials.metal import Metal
 from weldfem.materials.shipped import look_up
-from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
-from weldfem.steps.keys import LoadedStep, WeldStep
 
 # For each property: its bare unit, the units that make it too small and too large, and its span in structural metals.
 _PROPERTIES = {
@@ -39,13 +37,12 @@ _STEEL_MODULI, _STEELS_PER_FAHRENHEIT = (170e3, 230e3), (5.3e-6, 9.9e-6)
 _IDEALISED = (0, 1e-5)  # no expansion, and the textbook's round one, are chosen on purpose
 _THERMAL = ("expansion", "conductivity", "specific_heat", "density")
 _ROOM_TEMPERATURES = {68: "degF", 70: "degF", 293: "K", 293.15: "K", 298: "K", 298.15: "K"}
-_HOTTEST_STRESS_RELIEF = 800  # °C, of a ferritic steel. 1100 °F and 870 K are both usual, and lie above it
 _LARGEST_PLASTIC_STRAIN = 2
 
 
 def slips_in_material(metal: Metal, case: Case) -> Iterator[Slip]:
     given, path = case.materials[metal.name], f"materials.{metal.name}"
-    heated = tuple(f"steps.{s.name}" for s in case.steps if not isinstance(s, LoadedStep) or _is_heated(s))
+    heated = tuple(f"steps.{step.name}" for step in case.steps if step.effects().heats)
     yield from _unusual_properties(metal, given, case, heated)
     modulus = metal.table("young_modulus")(20) if metal.has("young_modulus") else np.inf
     if 1e-3 * SOFTEST_STRUCTURAL_METAL <= modulus < SOFTEST_METAL and not is_bare(given, "young_modulus"):
@@ -60,10 +57,6 @@ def slips_in_material(metal: Metal, case: Case) -> Iterator[Slip]:
         yield Slip(f"{path}.melting_range", as_read, write_unit(metal.solidus, "degC", "K", "degF"), heated)
     yield from _in_curves(given, path)
     yield from _hardened_twice(metal, given, case)
-
-
-def _is_heated(step: LoadedStep) -> bool:
-    return isinstance(step, WeldStep | HeatTreatmentStep) or bool(step.thermal_loads)
 
 
 def _is_rows(value: object) -> bool:
@@ -127,17 +120,5 @@ def _hardened_twice(metal: Metal, given: Material, case: Case) -> Iterator[Slip]
             "isotropic hardening in a weld counts that twice",
             "Give the annealed yield_strength, about 250 to 310 MPa at 20 °C, or use kinematic hardening. "
             "Any yield_strength of your own confirms the rule",
-            tuple(f"steps.{step.name}" for step in case.steps if isinstance(step, WeldStep)),
-        )
-
-
-def slips_in_furnace(step: HeatTreatmentStep, path: str, metals: list[Metal]) -> Iterator[Slip]:
-    """Too hot a furnace wipes out residual stress that would stay."""
-    is_ferritic = any(_BY_FAMILY.get(metal.stated.family or "") is _FERRITIC for metal in metals)
-    if is_ferritic and step.hold_temperature > _HOTTEST_STRESS_RELIEF and is_bare(step, "hold_temperature"):
-        yield Slip(
-            f"{path}.hold_temperature",
-            f"{step.hold_temperature:g} is read as °C, far above the stress relief of a ferritic steel",
-            write_unit(step.hold_temperature, "degC", "degF", "K"),
-            (f"steps.{step.name}",),
+            tuple(f"steps.{step.name}" for step in case.steps if step.effects().welds),
         )

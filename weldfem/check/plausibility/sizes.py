@@ -9,7 +9,6 @@ import numpy as np
 
 from weldfem.case.geometry import Geometry
 from weldfem.records import Array, Mask
-from weldfem.steps.transients.keys import TransientsStep
 
 if TYPE_CHECKING:
     from weldfem.mesh.mesh import Mesh
@@ -83,21 +82,6 @@ class Sizes:
         areas = np.cross(along, corners[:, 2] - corners[:, 1]) / 2 if self.is_solid else along[:, ::-1] * [1, -1]
         outwards = np.sign(np.sum(areas * (centres - self._centres[cells]), axis=1))
         return areas * (outwards * self._depth(centres))[:, None], centres
-
-    def pipe_end(self, step: TransientsStep) -> Tube | None:
-        if not (step.pipe_end and self.knows([step.pipe_end, *step.wetted], "faces")):
-            return None
-        on_end = self.mesh.nodes_of((step.pipe_end,))
-        face, rim = self.mesh.points[on_end], self.mesh.points[on_end & self.mesh.nodes_of(step.wetted)]
-        if not self.is_solid:
-            radii = face[:, 0]
-        elif len(rim) > 2:
-            rim, face = rim - rim.mean(axis=0), face - rim.mean(axis=0)
-            circle = np.linalg.lstsq(np.c_[2 * rim, np.ones(len(rim))], (rim**2).sum(axis=1), rcond=1e-6)[0]
-            radii = np.linalg.norm(face - circle[:3], axis=1)
-        else:
-            return None
-        return Tube(float(radii.min()), float(radii.max())) if 0 < radii.min() < radii.max() else None
 
     def bore(self, names: Sequence[str]) -> Tube | None:
         """The plain tube with this body's volume, if these faces are for the most part a bore."""

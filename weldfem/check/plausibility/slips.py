@@ -11,7 +11,6 @@ from weldfem.case.case import Case
 from weldfem.case.slips import MODEL, Slip
 from weldfem.kinds.assessment import Assessment
 from weldfem.kinds.outcome import Outcome
-from weldfem.steps.keys import leading_to
 
 
 def values_in(part: Any) -> Iterator[tuple[str, Any]]:
@@ -27,8 +26,8 @@ def values_in(part: Any) -> Iterator[tuple[str, Any]]:
 
 def _rests_on(assessment: Assessment, case: Case) -> set[str]:
     named = {request.step for request in assessment.needs()}
-    steps = [one for step in case.steps if step.name in named for one in (step, *leading_to(step, case.steps))]
-    parts = {f"assessments.{assessment.name}", *(f"steps.{step.name}" for step in steps)}
+    named |= {step.name for name in named for step in case.timeline.leading_to(name)}
+    parts = {f"assessments.{assessment.name}", *(f"steps.{name}" for name in named)}
     return parts | {MODEL} if assessment.reads_the_model else parts
 
 

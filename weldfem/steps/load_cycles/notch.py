@@ -10,7 +10,7 @@ from weldfem.errors import InputError
 from weldfem.fem.mechanics.solver import Mechanics
 from weldfem.fem.recovery.sampling import Points, Sampler
 from weldfem.records import Array, Indices
-from weldfem.steps.load_cycles.keys import LoadCyclesStep
+from weldfem.steps.load_cycles.step import LoadCyclesStep
 from weldfem.tensors import from_mandel, largest_principal, von_mises
 
 _AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])

@@ -12,7 +12,7 @@ from weldfem.fem.domain import Domain
 from weldfem.fem.recovery.j_integral import CrackTip, JIntegral
 from weldfem.materials.table import Table
 from weldfem.records import Array, Mask
-from weldfem.steps.keys import StressStep
+from weldfem.steps.stress.step import StressStep
 
 _RINGS = 4
 _PARALLEL = 2e-3  # radians; it allows for a direction given to three figures

@@ -8,9 +8,9 @@ from weldfem.fem.mechanics.loading import Loading
 from weldfem.fem.recovery.fields import LocalFields
 from weldfem.kinds.requests import SurfaceStress
 from weldfem.records import StepRecord
-from weldfem.steps.keys import StressStep
 from weldfem.steps.stress import nodal_forces
 from weldfem.steps.stress.elastic import elastic_copy
+from weldfem.steps.stress.step import StressStep
 from weldfem.tensors import from_mandel, von_mises
 
 

@@ -15,7 +15,7 @@ from weldfem.fem.recovery.plane_section import PlaneCuts
 from weldfem.fem.recovery.weld_line import WeldLine
 from weldfem.kinds.requests import NodalSections, SurfaceStress
 from weldfem.records import OF_SHAPE, Array, Mask, SectionStress
-from weldfem.steps.keys import StressStep
+from weldfem.steps.stress.step import StressStep
 
 
 def locate(step: StressStep, body: Body) -> None:

@@ -6,8 +6,8 @@ from weldfem.body.body import Body
 from weldfem.case.loads import Displacement
 from weldfem.fem.mechanics.increments import Accuracy
 from weldfem.records import Array
-from weldfem.steps.keys import StressStep
 from weldfem.steps.stress.elastic import elastic_copy
+from weldfem.steps.stress.step import StressStep
 from weldfem.tensors import from_mandel
 
 

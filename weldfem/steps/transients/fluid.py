@@ -10,7 +10,8 @@ from weldfem.fem.mechanics.loading import Loading
 from weldfem.materials import water
 from weldfem.materials.table import Table
 from weldfem.records import Array, Notes, PipeEnd
-from weldfem.steps.transients.keys import Cladding, Transient, TransientsStep
+from weldfem.steps.transients.events import Cladding, Transient
+from weldfem.steps.transients.step import TransientsStep
 
 
 def find_pipe_end(step: TransientsStep, body: Body) -> PipeEnd | None:

@@ -13,9 +13,10 @@ from weldfem.fem.mechanics.loading import Action
 from weldfem.fem.mechanics.solver import Mechanics
 from weldfem.materials.table import Table
 from weldfem.records import Array, EventRecord, Progress
+from weldfem.steps.transients.events import Transient
 from weldfem.steps.transients.fluid import film_coefficient, find_pipe_end, pressure_loads
 from weldfem.steps.transients.instants import Instant, between, thinned
-from weldfem.steps.transients.keys import Transient, TransientsStep
+from weldfem.steps.transients.step import TransientsStep
 from weldfem.steps.transients.watch import watched_names, wetted_corners
 from weldfem.tensors import from_mandel
 

@@ -9,7 +9,7 @@ from weldfem import parallel
 from weldfem.body.body import Body
 from weldfem.errors import SolveError
 from weldfem.records import Array, EventRecord
-from weldfem.steps.transients.keys import Transient
+from weldfem.steps.transients.events import Transient
 from weldfem.steps.transients.service import Service
 
 # An event's record, its peak temperature by the mesh's own node numbers, and its warnings; or why it failed.

@@ -12,10 +12,9 @@ from weldfem.case.loads import EXPOSED
 from weldfem.errors import InputError, suggest
 from weldfem.kinds.requests import PointHistories
 from weldfem.records import Array, Mask, Watched, WatchedEvent
-from weldfem.steps.brittle_zone_keys import BrittleZoneStep
-from weldfem.steps.keys import WeldStep, leading_to
+from weldfem.steps.transients.events import Transient
 from weldfem.steps.transients.instants import Instant
-from weldfem.steps.transients.keys import Transient, TransientsStep
+from weldfem.steps.transients.step import TransientsStep
 from weldfem.tensors import from_mandel
 
 _ZONE = "brittle_zone"
@@ -50,9 +49,8 @@ def check(step: TransientsStep, body: Body) -> None:
 
 def _check_reach(assessment: str, search: PointHistories, step: TransientsStep, body: Body) -> None:
     """Where a zone will lie is not known yet, so it is refused here only if no part of its regions would do."""
-    domain, born, key = body.domain, body.born, f"assessment '{assessment}'"
-    for weld in (one for one in leading_to(step, body.case.steps) if isinstance(one, WeldStep)):
-        born = born | domain.cells_of(weld.passes)
+    domain, key = body.domain, f"assessment '{assessment}'"
+    born = body.case.timeline.metal_at(step.name).cells(domain.cell_count, domain.cells_of)
     wet, is_wetted = wetted_corners(step, body, born), False
     for name in search.on:
         is_zone = name == _ZONE and name not in domain.groups
@@ -94,8 +92,8 @@ def _cells_of(name: str, step: TransientsStep, body: Body) -> Mask:
     """The cells that hold the points of `name` or, for a zone, that may come to."""
     domain, everywhere = body.domain, np.ones(body.domain.cell_count, bool)
     if name == _ZONE and name not in domain.groups:
-        zones = [one for one in leading_to(step, body.case.steps) if isinstance(one, BrittleZoneStep)]
-        return np.any([~everywhere, *(domain.cells_of(zone.regions or ["all"]) for zone in zones)], axis=0)
+        regions = [region for one in body.case.timeline.leading_to(step.name) for region in one.effects().zone]
+        return domain.cells_of(regions) if regions else ~everywhere
     if name in domain.groups and (cells := domain.groups[name].cells) is not None:
         return cells
     return domain.nodes_of([name], everywhere)[domain.cell_nodes].any(axis=1)

@@ -39,33 +39,77 @@ class Goldak(Stated):
 
     It follows the top of the bead straight `along` a direction or `around` an axis, and takes its size from the bead.
     With `start` it runs from that very point instead, to `end` or `around` the axis. The four sizes are semi-axes.
+    Their defaults are a starting point: fit them to a macrograph. A direction is an axis such as "z" or "-y", or
+    [x, y, z].
     """
 
     type: Literal["goldak"] = "goldak"
-    voltage: Voltage
-    current: Current
-    speed: Speed
-    efficiency: Efficiency
+    voltage: Voltage = Field(description="The arc's voltage.")
+    current: Current = Field(description="The welding current.")
+    speed: Speed = Field(description="The travel speed of the torch's centre.")
+    efficiency: Efficiency = Field(
+        description="The part of the arc's power that enters the whole joint, also in a half model."
+    )
 
-    half_width: Length | None = None
-    depth: Length | None = None
-    front_length: Length | None = None  # the half width
-    rear_length: Length | None = None  # twice the front length
+    half_width: Length | None = Field(
+        default=None,
+        description="The semi-axis across the weld. By default it is the bead's reach from the torch, and with "
+        "start it is required.",
+    )
+    depth: Length | None = Field(
+        default=None,
+        description="The semi-axis into the weld. By default it is the bead's reach from the torch, and with start "
+        "it is required.",
+    )
+    front_length: Length | None = Field(
+        default=None, description="The semi-axis ahead of the torch. By default it is half_width."
+    )
+    rear_length: Length | None = Field(
+        default=None, description="The semi-axis behind the torch. By default it is twice front_length."
+    )
 
-    along: Direction | None = None
-    around: Direction | None = None  # the torch turns right-handed about it
-    centre: Place | None = None  # any point on that axis; the origin
-    start_angle: Annotated[float, constant(Measure("degree", -360, 360))] | None = None
-    sweep: Annotated[float, constant(positive("degree", 720))] | None = None  # 360
-    start: Place | None = None
-    end: Place | None = None
-    pointing: Direction | None = None  # into the metal, at the start; square to the open faces
-    symmetry: Name | None = None  # the boundary at which a half model is cut along the weld
+    along: Direction | None = Field(
+        default=None, description="The direction of a straight path, on the middle of the bead's top from end to end."
+    )
+    around: Direction | None = Field(
+        default=None,
+        description="The axis of a circular path, about which the torch turns right-handed. It runs on the bead's "
+        "top, or on the circle through start.",
+    )
+    centre: Place | None = Field(
+        default=None, description="Any point on the axis of a circular path. By default it is the origin."
+    )
+    start_angle: Annotated[float, constant(Measure("degree", -360, 360))] | None = Field(
+        default=None,
+        description="Where a circular path starts; 0 by default. Angle 0 is towards +x, or towards +y about an axis "
+        "within 26° of x.",
+    )
+    sweep: Annotated[float, constant(positive("degree", 720))] | None = Field(
+        default=None, description="How far a circular path goes. By default it is one full turn."
+    )
+    start: Place | None = Field(
+        default=None, description="The very point at which the torch starts, in place of following the bead."
+    )
+    end: Place | None = Field(default=None, description="The point at which a straight path from start ends.")
+    pointing: Direction | None = Field(
+        default=None,
+        description="The direction into the metal, at the start. By default it is against the mean normal of the "
+        "bead's open faces; give it for a square groove, or the first bead of a double V.",
+    )
+    symmetry: Name | None = Field(
+        default=None,
+        description="In a half model, the boundary that cuts the weld lengthwise. The torch runs on it, and the "
+        "model takes half the power.",
+    )
 
-    start_dwell: _Seconds = 0
-    stop_dwell: _Seconds = 0
-    ramp_up: _Seconds = 0
-    ramp_down: _Seconds = 0
+    start_dwell: _Seconds = Field(default=0, description="How long the torch stands at its start.")
+    stop_dwell: _Seconds = Field(default=0, description="How long the torch stands at its end.")
+    ramp_up: _Seconds = Field(
+        default=0, description="The time at the start of the arc in which the power rises from zero."
+    )
+    ramp_down: _Seconds = Field(
+        default=0, description="The time at the end of the arc in which the power falls to zero."
+    )
 
     @property
     def power(self) -> float:

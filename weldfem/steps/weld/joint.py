@@ -14,8 +14,8 @@ from weldfem.fem.heat.undershoot import TemperatureFloor
 from weldfem.fem.mechanics.increments import Accuracy
 from weldfem.fem.mechanics.loading import Loading
 from weldfem.records import Array, Progress
-from weldfem.steps.keys import WeldStep
 from weldfem.steps.weld.phase_feedback import PhaseFeedback
+from weldfem.steps.weld.step import WeldStep
 from weldfem.steps.weld.torch import Torch
 
 # Looser than in other steps: the range of temperature is wide, and most of what hot metal does is forgotten.

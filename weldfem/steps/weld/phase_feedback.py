@@ -12,7 +12,7 @@ from weldfem.fem.mechanics.loading import Action
 from weldfem.fem.mechanics.transformation import PLASTICITY, Phases
 from weldfem.materials.metallurgy.phase_properties import AUSTENITE_COMPACTNESS, AUSTENITE_EXPANSION, AUSTENITE_STRENGTH
 from weldfem.records import Array, Mask
-from weldfem.steps.keys import LimitLoadStep, WeldStep, leading_to
+from weldfem.steps.weld.step import WeldStep
 
 _LARGEST_CHANGE = 0.25  # of the fraction of austenite that decomposes in one increment
 
@@ -20,12 +20,6 @@ _LARGEST_CHANGE = 0.25  # of the fraction of austenite that decomposes in one in
 def check(step: WeldStep, body: Body) -> None:
     if not any(metal.has("composition") for metal in body.domain.metals):
         raise InputError(f"step '{step.name}': phase_transformation needs a material with a composition. Add one.")
-    for later in body.case.steps:
-        if isinstance(later, LimitLoadStep) and step in leading_to(later, body.case.steps):
-            body.notes.warn(
-                f"Step {later.name}: a limit load takes the stated strengths, not those that the phases of step "
-                f"{step.name} leave. If the zone has softened, the load is too high: mesh the zone as a material."
-            )
 
 
 class PhaseFeedback:

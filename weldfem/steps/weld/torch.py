@@ -14,7 +14,7 @@ import numpy as np
 from weldfem.body.body import Body
 from weldfem.fem.heat.goldak import DoubleEllipsoid
 from weldfem.records import Array, Mask
-from weldfem.steps.keys import WeldStep
+from weldfem.steps.weld.step import WeldStep
 from weldfem.steps.weld.track import track_of
 
 _SLICE = 0.45  # of a cell's length: cells that begin within it are laid together

@@ -9,9 +9,9 @@ from weldfem.case.loads import EXPOSED, FaceLoad
 from weldfem.errors import InputError
 from weldfem.fem.heat.goldak import Track, across
 from weldfem.records import Array, Mask
-from weldfem.steps.keys import WeldStep
 from weldfem.steps.weld import aiming
 from weldfem.steps.weld.goldak import Goldak
+from weldfem.steps.weld.step import WeldStep
 
 _REACH = 3.0  # semi-axes; a cell farther from the path gets no heat and is not laid
 _RUN_ON = 2.0  # semi-axes beyond an edge, from where a millionth of the power falls on the metal
@@ -33,10 +33,8 @@ class _Fitting:
         assert isinstance(source, Goldak)
         self.step, self.body, self.domain, self.source = step, body, domain, source
         self.bead = domain.cells_of([step.passes[number - 1]])
-        self.metal = np.ones(domain.cell_count, bool)  # once this pass is laid
-        for later in body.case.steps[body.case.steps.index(step) :]:
-            if isinstance(later, WeldStep) and later.deposit and (beads := later.passes[number * (later == step) :]):
-                self.metal &= ~domain.cells_of(beads)
+        self.metal = body.case.timeline.metal_before(step.name).cells(domain.cell_count, domain.cells_of)
+        self.metal |= domain.cells_of(step.passes[:number])  # the metal once this pass is laid
         self.path = path = aiming.path_of(source)
         nodes = domain.points[domain.cell_nodes]
         along, self.section = path.locate(nodes)

@@ -1,11 +1,18 @@
 """Which results are compared: those that govern each kind of assessment, and those of each step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from weldfem.kinds.outcome import Figure, Governing
+from weldfem.kinds.step import kind_of
 from weldfem.records import COMPONENTS
+
+_QUANTITIES = {
+    "von_mises": ("von Mises stress", "MPa"),
+    "hardness": ("hardness", "HV"),
+    "temperature": ("temperature", "°C"),
+}
 
 
 @dataclass(frozen=True)
@@ -18,26 +25,20 @@ def of_assessment(found: dict[str, Any]) -> tuple[list[Figure], Governing | None
     return [Figure(**figure) for figure in found["headline"]], found["governing"] and Governing(**found["governing"])
 
 
-def of_step(found: dict[str, Any]) -> Iterator[Figure]:
-    if "limit_load" in found:
-        yield Figure("limit load", "N", found["limit_load"])
-        return  # the stresses of a collapse are not unique
-    for name, crack in found.get("cracks", {}).items():
-        yield Figure(f"J at {name}", "N/mm", crack["j"])
-    for level in found.get("levels", ()):
-        yield Figure(
-            f"residual stress at the notch after level {level['factor']:g}", "MPa", level["residual_stress"][-1]
-        )
-    greatest = {"von_mises": ("von Mises stress", "MPa"), "hardness": ("hardness", "HV")}
-    if found["kind"] == "heat":
-        greatest["temperature"] = "temperature", "°C"
-    for key, (name, unit) in greatest.items():
-        if key in found["extremes"]:
-            yield Figure(f"greatest {name}", unit, found["extremes"][key]["greatest"]["value"])
+def of_step(found: dict[str, Any]) -> Iterable[Figure]:
+    return kind_of(found).headline(found)
+
+
+def of_record(
+    found: dict[str, Any], greatest: Sequence[str] = ("von_mises", "hardness"), at_probes: str | None = None
+) -> Iterator[Figure]:
+    """The `greatest` values in a step's fields, and its stress at probes and cuts. `at_probes` names a temperature."""
+    for key in (key for key in greatest if key in found["extremes"]):
+        name, unit = _QUANTITIES[key]
+        yield Figure(f"greatest {name}", unit, found["extremes"][key]["greatest"]["value"])
     for name, probe in found["probes"].items():
-        if found["kind"] in ("heat", "weld"):
-            key = "temperature" if found["kind"] == "heat" else "peak_temperature"
-            yield Figure(f"{key.replace('_', ' ')} at {name}", "°C", probe[key])
+        if at_probes:
+            yield Figure(f"{at_probes.replace('_', ' ')} at {name}", "°C", probe[at_probes])
         if "stress" in probe:
             yield SiteStress(f"probe {name}: von Mises", "MPa", probe["von_mises"], f"probe {name}")
             yield from _stresses(f"probe {name}", {"stress": probe["stress"]})

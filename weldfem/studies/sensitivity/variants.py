@@ -61,8 +61,7 @@ def _finer_mesh(case: Case, nodes: int, most_unknowns: int) -> Variant:
 
 
 def _finer_steps(case: Case, can_yield: bool) -> Variant:
-    at_once = ("heat",) if can_yield else ("heat", "stress")
-    if all(step.kind in at_once and getattr(step, "duration", None) is None for step in case.steps):
+    if not any(step.depends_on_path(can_yield) for step in case.steps):
         return Variant(NOT_NEEDED, "every step is steady and nothing can yield, so the path has no effect")
     if (refined := min(2 * case.refine_steps, _FINEST_STEPS)) == case.refine_steps:
         return Variant(NOT_MADE, "refine_steps is at its limit")
@@ -77,7 +76,7 @@ def _hardened(case: Case, laws: dict[str, Hardening], rule: str) -> Variant:
     if not laws:
         return Variant(NOT_NEEDED, "no material can yield")
     # Even elastic transients may yield the body, as it is brought to their first temperature.
-    if all(step.kind in ("heat", "limit_load") for step in case.steps):
+    if not any(step.strains_the_body for step in case.steps):
         return Variant(NOT_NEEDED, "heat steps and limit loads take no account of hardening")
     if not changed:
         return Variant(NOT_NEEDED, f"the case's hardening is {rule} already" if has(rule) else "no material hardens")

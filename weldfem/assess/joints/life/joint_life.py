@@ -35,7 +35,7 @@ from weldfem.kinds.assessment import Assessment, Context
 from weldfem.kinds.outcome import Figure, Outcome, Pictures
 from weldfem.kinds.requests import Request
 from weldfem.records import Array, Notes, Solution
-from weldfem.steps.load_cycles.keys import LoadCyclesStep
+from weldfem.steps.load_cycles.step import LoadCyclesStep
 
 _RELAXATION = Columns(Measure("MPa", 0, 1e4), STRESS, "maximum nominal stress")
 

@@ -1,4 +1,4 @@
-"""The brittle zone step: a band beside the fusion line takes another yield strength."""
+"""Where the band of a brittle zone lies, and the stress that it sheds as its strength changes."""
 
 import numpy as np
 import scipy  # its parts load on first use
@@ -8,28 +8,21 @@ from weldfem.errors import InputError, SolveError, suggest
 from weldfem.fem.mechanics.increments import Accuracy
 from weldfem.fem.recovery.fusion_line import FusionLine
 from weldfem.records import Mask, Progress, StepRecord
-from weldfem.steps.brittle_zone_keys import BrittleZoneStep
-from weldfem.steps.keys import LimitLoadStep, WeldStep, leading_to
+from weldfem.steps.brittle_zone.step import BrittleZoneStep
 
 _STAGES = 8  # in which the strength changes, so that the stress that it sheds follows a path
 
 
 def check(step: BrittleZoneStep, body: Body) -> None:
     domain, key = body.domain, f"step '{step.name}'"
-    welds = [one for one in leading_to(step, body.case.steps) if isinstance(one, WeldStep)]
-    if not welds:
+    passes = [name for one in body.case.timeline.leading_to(step.name) for name in one.effects().welds]
+    if not passes:
         raise InputError(f"{key}: a brittle zone lies beside a fusion line. Put a weld step before it.")
-    for later in body.case.steps:
-        if isinstance(later, LimitLoadStep) and step in leading_to(later, body.case.steps):
-            raise InputError(
-                f"step '{later.name}': a limit load takes the stated strengths, and would miss the zone of {key}. "
-                "Start it from an earlier step, or mesh the band as a material."
-            )
     regions = [name for name, group in domain.groups.items() if group.cells is not None]
     for name in step.regions or ():
         if name not in domain.groups or domain.groups[name].cells is None:
             raise InputError(f"{key}: regions: '{name}' is not a region of cells. {suggest(name, regions)}")
-    beads, allowed = domain.cells_of([name for weld in welds for name in weld.passes]), _allowed(step, body)
+    beads, allowed = domain.cells_of(passes), _allowed(step, body)
     # Only the metal that touches a bead can be asked whether it melted.
     beside = domain.marked(domain.cell_nodes[beads])[domain.cell_nodes].any(axis=1)
     for index, metal in enumerate(domain.metals):
@@ -52,7 +45,7 @@ def check(step: BrittleZoneStep, body: Body) -> None:
             )
 
 
-def run(step: BrittleZoneStep, body: Body, progress: Progress) -> StepRecord:
+def change_strength(step: BrittleZoneStep, body: Body, progress: Progress) -> StepRecord:
     domain, mechanics, rule = body.domain, body.mechanics, body.mechanics.rule
     can_yield = np.array([metal.hardening is not None for metal in domain.metals])
     cells = _allowed(step, body) & body.born & can_yield[domain.material]

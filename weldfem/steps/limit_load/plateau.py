@@ -1,4 +1,4 @@
-"""The limit_load step: the loads are scaled until a perfectly plastic body flows under them."""
+"""The load–displacement curve of a perfectly plastic body, followed to its plateau."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -12,7 +12,7 @@ from weldfem.errors import InputError, SolveError
 from weldfem.fem.mechanics.collapse import Collapse, Station
 from weldfem.fem.mechanics.loading import Loading
 from weldfem.records import Array, Progress, StepRecord
-from weldfem.steps.keys import LimitLoadStep
+from weldfem.steps.limit_load.step import LimitLoadStep
 
 _BEND = 0.03  # how far the curve may leave its last slope in one increment, as a part of the load
 _CONFINED = 100  # a mean pressure of this many yield strengths shows that the body cannot flow
@@ -23,6 +23,7 @@ _ONE_CELL = 0.3  # of the plastic work: a cell that does more holds a whole hing
 
 def check(step: LimitLoadStep, body: Body) -> None:
     domain = body.domain
+    _check_strengths(step, body)
     for metal in domain.metals:
         if metal.hardening is None:
             metal.require(["yield_strength"], f"step '{step.name}'")
@@ -35,13 +36,27 @@ def check(step: LimitLoadStep, body: Body) -> None:
         raise _cannot_collapse(step, "the supports take them directly")
 
 
+def _check_strengths(step: LimitLoadStep, body: Body) -> None:
+    for earlier in reversed(body.case.timeline.leading_to(step.name)):
+        if earlier.effects().zone:
+            raise step.refusal(
+                f"a limit load takes the stated strengths, and would miss the zone of step '{earlier.name}'. "
+                "Start it from an earlier step, or mesh the band as a material."
+            )
+        if earlier.effects().uses_microstructure:
+            body.notes.warn(
+                f"Step {step.name}: a limit load takes the stated strengths, not those that the phases of step "
+                f"{earlier.name} leave. If the zone has softened, the load is too high: mesh the zone as a material."
+            )
+
+
 def _cannot_collapse(step: LimitLoadStep, why: str) -> InputError:
     return InputError(
         f"step '{step.name}': these loads cannot cause collapse, because {why}. Check them and the supports."
     )
 
 
-def run(step: LimitLoadStep, body: Body, progress: Progress) -> StepRecord:
+def collapse_load(step: LimitLoadStep, body: Body, progress: Progress) -> StepRecord:
     domain, temperature = body.domain, body.heat.temperature
     if step.thermal_loads:
         body.heat.apply(step.thermal_loads, body.born)

@@ -1,4 +1,4 @@
-"""The weld step: bead after bead is laid, heated and left to cool."""
+"""One pass of a weld: its bead is laid, heated by its source and left to cool, and its energy is accounted for."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,16 +6,13 @@ from typing import Any
 import numpy as np
 
 from weldfem.body.body import Body
-from weldfem.body.passes import Passes
 from weldfem.case.loads import FixedTemperature
-from weldfem.records import Mask, Progress, StepRecord
-from weldfem.steps.keys import Arc, HeldTemperature, WeldStep
-from weldfem.steps.weld import phase_feedback
+from weldfem.records import Mask
 from weldfem.steps.weld.fusion import fusion_zone
 from weldfem.steps.weld.goldak import Goldak
 from weldfem.steps.weld.joint import Joint
+from weldfem.steps.weld.sources import Arc, HeldTemperature
 from weldfem.steps.weld.torch import Torch
-from weldfem.steps.weld.track import track_of
 
 _MOST_MISSING = 0.05  # of a pass's heat, that the floor under the temperature may make up for without a warning
 
@@ -31,43 +28,7 @@ class _Heating:
     results: dict[str, Any] = field(default_factory=dict)
 
 
-def check(step: WeldStep, body: Body) -> None:
-    if step.phase_transformation:
-        phase_feedback.check(step, body)
-    for number, source in enumerate(step.sources, 1):
-        if isinstance(source, Goldak):
-            track_of(step, number, body)
-
-
-def run(step: WeldStep, body: Body, progress: Progress) -> StepRecord:
-    joint = Joint(step, body, progress)
-    _note_limits(step, body)
-    passes = list(body.resumed.accounts) if body.resumed else []
-    for number in range(len(passes) + 1, len(step.passes) + 1):
-        passes.append(_lay(joint, number))
-        # A resumed run starts here with a new Joint, so nothing else may carry over to the next pass.
-        felt = joint.phases.felt if joint.phases else None
-        body.after_pass(Passes(passes, joint.time, joint.peak, felt, joint.floor.nodal))
-    joint.cool_down()
-    record = body.record(body.mechanics.state, joint.loading)
-    fusion = fusion_zone(body, joint.peak, body.domain.cells_of(step.passes))
-    record.results |= {"duration": joint.time, "passes": passes, "fusion_zone": fusion}
-    return record
-
-
-def _note_limits(step: WeldStep, body: Body) -> None:
-    if (most := max(getattr(source, "lumped_passes", 1) for source in step.source)) > 1:
-        (body.notes.warn if body.metallurgy else body.notes.assume)(
-            f"Step {step.name}: a bead takes the heat of up to {most} passes at once, so it cools too slowly: t8/5 "
-            f"is about {most} times that of a real pass in a thick wall, and up to {most**2} times in a thin one. "
-            "The zone comes out too wide and its as-welded hardness too low, and passes within a bead do not "
-            "temper each other. Judge a hardness limit on a single pass."
-        )
-    if not all(metal.has("melting_range") for metal in body.domain.metals):
-        body.notes.warn(f"Step {step.name}: a material has no melting_range, so fusion is not checked in it.")
-
-
-def _lay(joint: Joint, number: int) -> dict[str, Any]:
+def lay(joint: Joint, number: int) -> dict[str, Any]:
     """One pass and the cooling after it. Returns its account."""
     step, body, heat, domain = joint.step, joint.body, joint.body.heat, joint.body.domain
     name, source = step.passes[number - 1], step.sources[number - 1]

@@ -1,4 +1,4 @@
-"""The transients step: the response to each service event, and the residual stress that it finds there."""
+"""The elastic or plastic response to the service events, on top of the residual stress."""
 
 from dataclasses import replace
 
@@ -6,49 +6,21 @@ import numpy as np
 
 from weldfem.body.body import Body
 from weldfem.case.loads import Force
-from weldfem.errors import InputError, SolveError
+from weldfem.errors import SolveError
 from weldfem.fem.mechanics.increments import Accuracy, State
 from weldfem.fem.mechanics.solver import Mechanics
 from weldfem.records import Array, Progress, ServiceRecord, StepRecord
-from weldfem.steps.keys import StressStep
-from weldfem.steps.stress import solve as stress
+from weldfem.steps.stress.step import StressStep
 from weldfem.steps.transients import cycling, spread, watch
-from weldfem.steps.transients.fluid import film_coefficient, find_pipe_end, loses_end_load
-from weldfem.steps.transients.keys import Transient, TransientsStep
+from weldfem.steps.transients.events import Transient
 from weldfem.steps.transients.service import Service
+from weldfem.steps.transients.step import TransientsStep
 
 _NEGLIGIBLE_STRESS = 0.1  # MPa
 _SUPERPOSED = ("unknowns", "reactions", "stress")
 
 
-def check(step: TransientsStep, body: Body) -> None:
-    """Refuse what can be refused before anything is solved."""
-    pipe_end = find_pipe_end(step, body)
-    for event in step.transients:
-        film_coefficient(event, step, pipe_end, body.notes)
-    watch.check(step, body)
-    if step.plasticity and not any(metal.hardening for metal in body.domain.metals):
-        raise InputError(f"step '{step.name}': plasticity needs a material that yields. Give a yield_strength.")
-    has_pressure = any(any(event.history.pressure) for event in step.transients)
-    if has_pressure and pipe_end is None and body.domain.model in ("axisymmetric", "solid"):
-        body.notes.assume(f"Step {step.name} has no pipe_end, so the pressure pulls on no cut end of the model.")
-    if loses_end_load(step, body):
-        body.notes.warn(
-            f"Step {step.name}: a support holds pipe_end '{step.pipe_end}' along the pipe, so the pressure's pull and "
-            "the axial forces go straight into it. Hold the other end, or name that as pipe_end."
-        )
-    following = {load.name for load in step.piping_loads if load.at_temperature is not None}
-    for event in step.transients if following else ():
-        if np.ptp(event.history.temperature) > 0 and not following & set(event.piping):
-            body.notes.warn(
-                f"Step {step.name}: the fluid's temperature changes in '{event.name}', but its piping list has no "
-                "load of thermal expansion. Add one, unless that is meant."
-            )
-    if step.cladding:
-        body.notes.assume("A step's cladding only resists heat. Its heat capacity and its own stress are left out.")
-
-
-def run(step: TransientsStep, body: Body, progress: Progress) -> StepRecord:
+def respond(step: TransientsStep, body: Body, progress: Progress) -> StepRecord:
     service, temperature = Service(step, body, progress), body.heat.temperature
     watching = watch.Watch(step, body) if watch.watched_names(step, body.case) else None
     if not step.residual_stress:
@@ -150,7 +122,7 @@ def _shake_down(service: Service, event: Transient) -> None:
     plastic = StressStep(name=event.name, duration=time[-1] or 1, loads=loads)
     body.heat.temperature = service.uniform(temperature(0))
     try:
-        for now in stress.follow(plastic, body, body.loading(plastic.mechanical_loads)):
+        for now in plastic.follow(body, body.loading(plastic.mechanical_loads)):
             service.progress(f"shakedown by {event.name}, {now:.4g} s")
     except SolveError as error:
         raise SolveError(f"in the shakedown by '{event.name}', {error}") from None

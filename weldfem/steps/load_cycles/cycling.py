@@ -1,4 +1,4 @@
-"""The load_cycles step: what elastic-plastic cycles leave of the residual stress at a notch, level by level."""
+"""The elastic-plastic cycles of each level, and the residual stress that they leave at the notch."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,8 +11,8 @@ from weldfem.fem.mechanics.increments import Accuracy
 from weldfem.fem.mechanics.loading import Action
 from weldfem.fem.mechanics.solver import Mechanics
 from weldfem.records import Progress, StepRecord
-from weldfem.steps.load_cycles.keys import LoadCyclesStep
 from weldfem.steps.load_cycles.notch import find_notch
+from weldfem.steps.load_cycles.step import LoadCyclesStep
 from weldfem.steps.stress.elastic import elastic_copy
 from weldfem.tensors import from_mandel, von_mises
 
@@ -21,7 +21,7 @@ _OVERSHOOT = 0.05  # of the yield strength; more is warned of
 _MOST_FLOW = 0.1  # plastic strain in one ramp. Linear hardening would carry any load, at strains that mean nothing
 
 
-def run(step: LoadCyclesStep, body: Body, progress: Progress) -> StepRecord:
+def cycle_levels(step: LoadCyclesStep, body: Body, progress: Progress) -> StepRecord:
     cycling, levels = _Cycling(step, body), []
     for number, factor in enumerate(step.levels, 1):
         try:

@@ -1,26 +1,67 @@
-"""The heat_treatment step: heat, hold and cool in a furnace, while the stress creeps and yields away."""
+"""Whether the metals suit a heat treatment: their creep laws, and how hot they may be held."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weldfem.body.body import Body
-from weldfem.fem.mechanics.creep import Creeping
-from weldfem.fem.mechanics.increments import Accuracy
-from weldfem.fem.mechanics.loading import Loading
+from weldfem.case.base import is_bare
+from weldfem.case.slips import Slip, write_unit
+from weldfem.check.properties import RequiredProperties
 from weldfem.materials.laws.creep import STAND_IN, STAND_IN_SOURCE, temperature_range
 from weldfem.materials.metal import Metal
 from weldfem.materials.metallurgy.hardness import TEMPERING_RANGE
 from weldfem.materials.metallurgy.steel import steel_of
-from weldfem.records import Notes, Progress, StepRecord
-from weldfem.steps.heat_treatment_keys import HeatTreatmentStep
+from weldfem.records import Notes
+from weldfem.steps.heat_treatment.step import HeatTreatmentStep
 
+if TYPE_CHECKING:
+    from weldfem.body.body import Body
+
+_FERRITIC = ("carbon", "low_alloy", "martensitic")
 _NOT_FERRITIC = ("austenitic", "nickel")
 # °C. Nickel and manganese bring Ac1 down this far.
 _AUSTENITE_MAY_FORM = {"carbon": 700, "low_alloy": 680, "martensitic": 620, None: 700}
 _AE1_SCATTER = 25  # K, allowed for the error of its formula
-_INSTANT = 1e-3  # s
+# °C. Above Ac1 for the usual steels of each family; the step warns of holds that come near.
+_AUSTENITE_FORMS = {"carbon": 740, "low_alloy": 830, "martensitic": 860}
+_HOTTEST_STRESS_RELIEF = 800  # °C, of a ferritic steel. 1100 °F and 870 K are both usual, and lie above it
 
 
-def check(step: HeatTreatmentStep, body: Body) -> None:
+def check_treatable(step: HeatTreatmentStep, required: RequiredProperties, key: str) -> None:
+    is_first = required.unasked(["creep"])
+    for metal in required.metals:
+        if not metal.has("creep") and is_first:
+            required.lacking.add(metal.name)
+            required.mistakes.add(
+                f"materials.{metal.name}: step '{step.name}' needs creep, and the library has none. Add Norton's "
+                'constants, or creep = { law = "2.25Cr-1Mo" } as an estimate for a ferritic steel, '
+                'or creep = { law = "none" } if this metal does not creep.'
+            )
+        by_family = _AUSTENITE_FORMS.get(metal.stated.family or "", np.inf)
+        austenite = steel_of(metal).ae1 if metal.has("composition") else by_family
+        for limit, fate in ((metal.solidus, "melts"), (austenite, "forms austenite")):
+            if step.hold_temperature >= limit:
+                required.mistakes.add(
+                    f"{key}.hold_temperature: {metal.name} {fate} at {step.hold_temperature:g} °C, "
+                    f"and this step models stress relief only. Hold well below {limit:.0f} °C."
+                )
+                break
+
+
+def slips_in_furnace(step: HeatTreatmentStep, path: str, metals: list[Metal]) -> Iterator[Slip]:
+    """Too hot a furnace wipes out residual stress that would stay."""
+    is_ferritic = any(metal.stated.family in _FERRITIC for metal in metals)
+    if is_ferritic and step.hold_temperature > _HOTTEST_STRESS_RELIEF and is_bare(step, "hold_temperature"):
+        yield Slip(
+            f"{path}.hold_temperature",
+            f"{step.hold_temperature:g} is read as °C, far above the stress relief of a ferritic steel",
+            write_unit(step.hold_temperature, "degC", "degF", "K"),
+            (f"steps.{step.name}",),
+        )
+
+
+def note_limits(step: HeatTreatmentStep, body: "Body") -> None:
     body.notes.assume(
         f"Step {step.name}: the furnace heats and cools the body uniformly, so the rates cause no thermal gradient. "
         "Creep is secondary creep alone: primary creep, creep damage and reheat cracking are not modelled."
@@ -63,39 +104,3 @@ def _note_creep(step: HeatTreatmentStep, metal: Metal, notes: Notes) -> None:
             f"Step {step.name}: the creep law of {metal.name} has data from {known[0]:g} to {known[1]:g} °C, and is "
             f"extrapolated to the hold at {step.hold_temperature:g} °C. Give constants for that temperature."
         )
-
-
-def run(step: HeatTreatmentStep, body: Body, progress: Progress) -> StepRecord:
-    domain, heat, mechanics, refine = body.domain, body.heat, body.mechanics, body.case.refine_steps
-    loading = Loading(body.equilibrium, step.kept(body.case.supports), step.loads, body.born)
-    mechanics.ramp(loading.at(), heat.temperature, Accuracy().refined(refine))
-    creeping = Creeping(mechanics, loading.at(), refine)
-    rise = step.hold_temperature - heat.temperature[domain.cell_nodes[body.born]]
-    heating = domain.largest(np.maximum(rise / step.heating_rate, -rise / step.cooling_rate), least=0)
-    cooling = (step.hold_temperature - step.final_temperature) / step.cooling_rate
-    duration = heating + step.hold_time + cooling
-
-    def follow(stage: str, begins: float, lasts: float, temperature: float) -> float:
-        """The greatest stress at the end of this stage."""
-        start, end = heat.temperature, np.full_like(heat.temperature, temperature)
-        for done in creeping.march(end, lasts):
-            heat.temperature = (1 - done) * start + done * end
-            body.note_temperature(time := begins + done * lasts)
-            progress(f"{stage}, {time / 3600:.3g} h", time / duration, False)
-        return creeping.greatest_stress()
-
-    body.note_temperature(0)
-    stresses = {"before": creeping.greatest_stress()}
-    # A body that is at the hold temperature but for rounding needs no stage of its own to get there.
-    follow("heating", 0, heating if heating > _INSTANT else 0, step.hold_temperature)
-    stresses["end_of_hold"] = follow("holding", heating, step.hold_time, step.hold_temperature)
-    stresses["after"] = follow("cooling", heating + step.hold_time, cooling, step.final_temperature)
-    body.equilibrium.has_factors = False
-    record = body.record(mechanics.state, loading, {"creep_strain": creeping.strain})
-    record.results |= {
-        "time_steps": creeping.steps,
-        "duration": duration,
-        "greatest_von_mises": stresses,
-        "greatest_creep_strain": domain.largest(creeping.strain),
-    }
-    return record

@@ -1,0 +1,237 @@
+"""The weld step: bead after bead is laid, heated and left to cool."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from weldfem.case.base import Names, Switch, repeated
+from weldfem.case.loads import Convection, FixedTemperature, Load, Radiation
+from weldfem.case.units import (
+    Duration,
+    Temperature,
+    is_sequence,
+)
+from weldfem.kinds.outcome import Figure
+from weldfem.kinds.timeline import Effects
+from weldfem.records import Mask, Progress, Solution, StepRecord
+from weldfem.steps.loaded import TRANSIENT, LoadedStep
+from weldfem.steps.weld.goldak import Goldak
+from weldfem.steps.weld.sources import Arc, Source
+
+if TYPE_CHECKING:
+    from weldfem.body.body import Body
+    from weldfem.case.slips import Slip
+    from weldfem.check.fit import Fit
+    from weldfem.check.plausibility.review import Review
+    from weldfem.export.translation import Translation
+    from weldfem.mesh.mesh import Mesh
+    from weldfem.output.spreadsheets import Sheet
+    from weldfem.output.step_pictures import Picture, SolvedStep
+
+
+def _listed(given: Any) -> Any:
+    return given if is_sequence(given) else [given]
+
+
+class WeldStep(LoadedStep):
+    """Lays the regions in `passes` in order, and ends cooled to its surroundings."""
+
+    loads: tuple[Load, ...] = Field(
+        default=(),
+        description="All the loads that act during the weld. It must be able to cool, so they need a convection, a "
+        "radiation or a temperature.",
+    )
+    kind: Literal["weld"] = "weld"
+    passes: Names = Field(
+        description="The regions of the beads, in the order of welding. They are absent from the body until they "
+        "are laid."
+    )
+    source: Annotated[tuple[Source, ...], BeforeValidator(_listed)] = Field(
+        description="One heat source for all passes, or a list with one for each."
+    )
+    deposit: Switch = Field(
+        default=True, description="Whether the passes add metal. With false, they remelt metal that is already there."
+    )
+    preheat: Temperature | None = Field(
+        default=None,
+        description="The temperature that the metal is set to before the first pass. By default it stays as it is.",
+    )
+    interpass: Temperature | None = Field(
+        default=None,
+        description="After each pass, and after any cooling_time, the joint cools until its hottest metal is at "
+        "this temperature. Several passes need this, cooling_time or both.",
+    )
+    cooling_time: Duration | None = Field(
+        default=None, description="How long the joint cools after each pass, before any wait for interpass."
+    )
+    phase_transformation: Switch = Field(
+        default=False,
+        description="Whether the phases of every material with a composition act on the stress, by transformation "
+        "strain, strength by phase and transformation plasticity.",
+    )
+
+    rules_out_j: ClassVar[str] = (
+        "J does not hold in the residual stress of a weld step. "
+        "Remove the crack, and give that stress to a failure_assessment"
+    )
+    can_be_resampled: ClassVar[bool] = True
+    completes_the_model: ClassVar[bool] = True
+    template: ClassVar[str] = "steps/weld/report.html"
+    is_always_drawn: ClassVar[bool] = True
+    long_results: ClassVar[tuple[str, ...]] = ("passes",)
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """The source of each pass."""
+        return self.source * len(self.passes) if len(self.source) == 1 else self.source
+
+    @model_validator(mode="after")
+    def _is_a_procedure(self) -> Self:
+        if len(self.source) not in (1, len(self.passes)):
+            raise ValueError(f"{len(self.source)} sources for {len(self.passes)} passes. Give one, or one for each")
+        if self.deposit and (bead := repeated(self.passes)):
+            raise ValueError(f"'{bead}' is laid twice. To remelt it, add a weld step with deposit = false")
+        if len(self.passes) > 1 and self.interpass is None and self.cooling_time is None:
+            raise ValueError("say how long the joint cools between passes. Add interpass or cooling_time")
+        if not self.has_heat_sink:
+            raise ValueError('the weld could never cool. Add a convection load, such as on = "exposed"')
+        if self.interpass is not None:
+            sinks = [load.value if isinstance(load, FixedTemperature) else load.temperature
+                     for load in self.loads if isinstance(load, FixedTemperature | Convection | Radiation)]  # fmt: skip
+            air = min(sink[-1][1] if isinstance(sink, tuple) else sink for sink in sinks)
+            if self.interpass <= air:
+                raise ValueError(f"interpass is never reached in surroundings at {air:g} °C. Raise it")
+            if self.preheat is not None and self.preheat > self.interpass:
+                raise ValueError("preheat is above interpass, the highest temperature at which a pass may start")
+        return self
+
+    @property
+    def has_moving_torch(self) -> bool:
+        return any(isinstance(source, Goldak) for source in self.source)
+
+    @property
+    def is_steady(self) -> bool:
+        return False
+
+    def effects(self) -> Effects:
+        return Effects(
+            lays=self.passes if self.deposit else (),
+            welds=self.passes,
+            heats=True,
+            residual_stress="makes",
+            primary_loads=self.primary_loads,
+            uses_microstructure=self.phase_transformation,
+        )
+
+    def changed_regions(self) -> dict[str, tuple[str, ...]]:
+        return {"passes": self.passes}
+
+    def thermal_properties(self, mesh: Mesh) -> list[str]:
+        return TRANSIENT
+
+    def misfits(self, model: str) -> Iterator[str]:
+        yield from super().misfits(model)
+        for source in self.source:
+            if isinstance(source, Arc) and (source.length is None) == (model == "solid"):
+                yield "give the arc the bead's length in a solid model, and in no other"
+            if isinstance(source, Goldak) and model != "solid":
+                yield f'a torch cannot move in a model that is {model}. Use a solid, or type = "arc"'
+
+    def check_fit(self, fit: Fit, key: str) -> None:
+        if (born := fit.cells_before(self)) is not None:
+            self._check_order(fit, born, f"{key}.passes")
+        if self.has_moving_torch and fit.has_mirror_faces(self):
+            fit.notes.warn(
+                f"Step {self.name}: the sector's faces mirror the torch, so the model is of torches that part and meet "
+                "there. For the start and the stop of one torch, use the whole ring."
+            )
+
+    def _check_order(self, fit: Fit, born: Mask, key: str) -> None:
+        faces = fit.mesh.face_numbers
+        for name in self.passes:
+            bead = np.asarray(fit.mesh.groups[name].cells)
+            if self.deposit and (born & bead).any():
+                fit.wrong(f"{key}: '{name}' overlaps a bead laid before it. Give each pass its own cells.")
+            if not self.deposit and (~born & bead).any():
+                fit.wrong(f"{key}: '{name}' is remelted before it is laid. Swap the steps.")
+            if self.deposit and not np.isin(faces[bead], faces[born]).any():
+                fit.notes.warn(
+                    f"Step {self.name}: {name} touches no metal when it is laid. Check the order of the passes."
+                )
+            born = born | bead if self.deposit else born
+
+    def slips(self, review: Review, path: str) -> Iterator[Slip]:
+        from weldfem.steps.weld.slips import review_weld
+
+        yield from super().slips(review, path)
+        yield from review_weld(review, self, path)
+
+    def check(self, body: Body) -> None:
+        from weldfem.steps.weld import phase_feedback
+        from weldfem.steps.weld.track import track_of
+
+        if self.phase_transformation:
+            phase_feedback.check(self, body)
+        for number, source in enumerate(self.sources, 1):
+            if isinstance(source, Goldak):
+                track_of(self, number, body)
+
+    @property
+    def may_refuse_on_body(self) -> bool:
+        return self.phase_transformation or self.has_moving_torch
+
+    def run(self, body: Body, progress: Progress) -> StepRecord:
+        from weldfem.body.passes import Passes
+        from weldfem.steps.weld.fusion import fusion_zone
+        from weldfem.steps.weld.joint import Joint
+        from weldfem.steps.weld.passes import lay
+
+        joint = Joint(self, body, progress)
+        self._note_limits(body)
+        passes = list(body.resumed.accounts) if body.resumed else []
+        for number in range(len(passes) + 1, len(self.passes) + 1):
+            passes.append(lay(joint, number))
+            # A resumed run starts here with a new Joint, so nothing else may carry over to the next pass.
+            felt = joint.phases.felt if joint.phases else None
+            body.after_pass(Passes(passes, joint.time, joint.peak, felt, joint.floor.nodal))
+        joint.cool_down()
+        record = body.record(body.mechanics.state, joint.loading)
+        fusion = fusion_zone(body, joint.peak, body.domain.cells_of(self.passes))
+        record.results |= {"duration": joint.time, "passes": passes, "fusion_zone": fusion}
+        return record
+
+    def _note_limits(self, body: Body) -> None:
+        if (most := max(getattr(source, "lumped_passes", 1) for source in self.source)) > 1:
+            (body.notes.warn if body.metallurgy else body.notes.assume)(
+                f"Step {self.name}: a bead takes the heat of up to {most} passes at once, so it cools too slowly: t8/5 "
+                f"is about {most} times that of a real pass in a thick wall, and up to {most**2} times in a thin one. "
+                "The zone comes out too wide and its as-welded hardness too low, and passes within a bead do not "
+                "temper each other. Judge a hardness limit on a single pass."
+            )
+        if not all(metal.has("melting_range") for metal in body.domain.metals):
+            body.notes.warn(f"Step {self.name}: a material has no melting_range, so fusion is not checked in it.")
+
+    def pictures(self, solved: SolvedStep) -> Iterator[Picture]:
+        from weldfem.steps.weld.pictures import pictures
+
+        return pictures(solved)
+
+    def tables(self, record: StepRecord, solution: Solution) -> Iterator[Sheet]:
+        from weldfem.output.spreadsheets import as_table
+
+        yield "passes", *as_table(record.results["passes"])
+
+    @classmethod
+    def headline(cls, found: dict[str, Any]) -> Iterator[Figure]:
+        from weldfem.studies.sensitivity.figures import of_record
+
+        return of_record(found, at_probes="peak_temperature")
+
+    def calculix(self) -> Translation:
+        from weldfem.steps.weld.calculix import WeldTranslation
+
+        return WeldTranslation(self)
