@@ -58,10 +58,11 @@ def case(unknowns: int, method: str) -> wf.Case:
 
 def solve(unknowns: int, method: str) -> None:
     """One run, which leaves its figures in figures.json. Its clock runs while Newton's method does."""
-    from weldfem.fem.mechanics.solver import Accuracy, Mechanics  # isort: skip
+    from weldfem.fem.mechanics.solver import Mechanics  # isort: skip
     from mpi4py import MPI
 
     from weldfem.fem.mechanics.equilibrium import Equilibrium
+    from weldfem.fem.mechanics.increments import Accuracy
 
     figures, newton, ramp = {"seconds": 0.0, "cpu": 0.0}, Equilibrium.solve, Mechanics.ramp
 

@@ -1,4 +1,4 @@
-"""Every demo takes `--coarse`, for a first look in a few seconds. The tests run the demos that way.
+"""Every demo takes `--coarse`, for a quick first look. The tests run the demos that way.
 
 A coarse run has fewer cells, and fewer events or cases, so do not quote its figures. It writes to out/coarse/.
 """

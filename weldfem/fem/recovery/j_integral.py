@@ -1,9 +1,15 @@
-"""J as an integral over rings around a crack tip in a 2D model (Shih, Moran and Nakamura's domain integral).
+"""The J integral at a crack tip of a plane or axisymmetric model, by the domain integral method.
 
-    J · front = ∫ (σ : ∇u ∇q − W div q + tr σ ∇ε_thermal · q − ∇W|moduli · q) dV − ∫ t · ∇u q dS
+    J L = ∫ (σ : ∇u ∇q − W div q + tr σ ∇ε_thermal · q − ∇W|moduli · q) dV − ∫ t · ∇u q dS
 
-q is the virtual advance: the crack's direction inside a ring, falling to zero across it. W is the stress work
-density, and t the traction on the crack's faces. In an axisymmetric model the gradients have their hoop parts.
+L is the length of the crack's front: the thickness, or 2π r. q is the virtual crack extension, a unit vector along the
+crack inside a ring that falls to zero across the ring. W is the stress work density, and ∇W|moduli its gradient through
+the elastic moduli alone. t is the traction on the crack's faces. In an axisymmetric model the gradients have their hoop
+parts. Each ring gives its own J, and their spread shows how far J is independent of the path.
+
+W is that of deformation plasticity, so J holds only while the loading is proportional; see `JIntegral.unloading`.
+
+Source: Shih, Moran and Nakamura, International Journal of Fracture 30 (1986) 79.
 """
 
 from dataclasses import dataclass
@@ -33,7 +39,12 @@ class CrackTip:
 
 
 class JIntegral:
-    """For the present state of `mechanics`, whose nodal `temperature` this is."""
+    """J for the present state of a solution. Every rank must call each method.
+
+    Args:
+        mechanics: The solver, with its displacements, stresses and plastic history.
+        temperature: (nodes,) That of the same state, in °C.
+    """
 
     def __init__(self, mechanics: Mechanics, temperature: Array) -> None:
         self.domain, self.rule, self.state = mechanics.domain, mechanics.rule, mechanics.state
@@ -58,12 +69,15 @@ class JIntegral:
         self._work = self._distortion + self._dilatation + plastic_work
 
     def _gradient(self, by_cell: Array) -> Array:
-        """(points, …, 2) of values at each cell's nodes."""
+        """The gradient (points, …, 2) at the quadrature points, of values given as (cells, nodes of a cell, …)."""
         gradient = np.einsum("cqjn,cn...->cq...j", self._slopes, by_cell)
         return gradient.reshape(self.rule.size, *gradient.shape[2:])
 
     def _advance(self, tip: CrackTip, inner: float, outer: float) -> Array:
-        """The size of q at each cell's nodes. It is linear along edges, so it vanishes on any that ends outside."""
+        """|q| at each cell's nodes, for the ring from the radius `inner` to `outer`, in mm.
+
+        It is interpolated linearly from the vertices, so it vanishes along any edge whose ends both lie outside.
+        """
         corners = cell(self.domain.cell.name, 1)
         distance = np.linalg.norm(self.domain.points[self.domain.cell_nodes] - tip.point, axis=2)
         size = np.clip((outer - distance[:, : len(corners.nodes)]) / (outer - inner), 0, 1)
@@ -74,7 +88,12 @@ class JIntegral:
         return np.any(self._advance(tip, *tip.radii[-2:]) > 0, axis=1)
 
     def rings(self, tip: CrackTip, pressure: Array) -> Array:
-        """J of the whole crack from each ring, in N/mm. `pressure` is that on each face of each cell."""
+        """J from each ring, in N/mm. That of a symmetric half model is doubled, to give the whole crack's.
+
+        Args:
+            tip: The crack tip, with the radii of its rings.
+            pressure: (cells, faces) That on each face, in MPa. Only the crack's faces count.
+        """
         domain, rule, stress = self.domain, self.rule, self.state.stress
         in_plane = stress[:, [[0, 3], [3, 1]]] / np.array([[1, np.sqrt(2)], [np.sqrt(2), 1]])
         shift = self._gradient(self._displacement[domain.cell_nodes]) @ tip.along
@@ -95,7 +114,7 @@ class JIntegral:
         return 2 * np.pi * x if self.domain.model == "axisymmetric" else self.domain.thickness
 
     def _thermal_source(self) -> Array:
-        """What a gradient of temperature adds, through the thermal strain and through the elastic moduli."""
+        """(points, 2) The terms tr σ ∇ε_thermal − ∇W|moduli, which a gradient of temperature adds, in MPa/mm."""
         thermal, young, poisson = np.empty((3, *self._temperature.shape))
         for index, metal in enumerate(self.domain.metals):
             cells = self.domain.material == index
@@ -117,6 +136,7 @@ class JIntegral:
         return domain.points[nodes], self._displacement[nodes], side
 
     def _face_work(self, tip: CrackTip, q: Array, pressure: Array) -> float:
+        """This rank's part of −∫ t · ∇u q dS for a pressure on the crack's faces, by Gauss's rule with three points."""
         points, displacement, side = self._on_faces(tip)
         at, weights = np.polynomial.legendre.leggauss(3)
         edge = basix.create_element(basix.ElementFamily.P, basix.CellType.interval, self.domain.cell.order)
@@ -127,7 +147,12 @@ class JIntegral:
         return float(-(pressure[tip.faces] * side * forwards) @ rise)
 
     def separation(self, tip: CrackTip) -> tuple[Array, Array, Array]:
-        """Distances from the tip, and the faces' opening and sliding over their root, which go as K_I and K_II."""
+        """The relative displacement of the crack's faces, at their nodes.
+
+        Returns:
+            The distance r behind the tip in mm, and the opening and the sliding divided by √r. Near the tip of an
+            elastic crack, those two are proportional to K_I and K_II.
+        """
         points, displacement, side = self._on_faces(tip)
         columns = (tip.point - points) @ tip.along, displacement @ tip.across, displacement @ tip.along
         rows = np.c_[*(column.ravel() for column in columns), np.repeat(side, points.shape[1])]
@@ -146,9 +171,10 @@ class JIntegral:
         return upper[:, 0], opening, sliding
 
     def unloading(self, tip: CrackTip) -> float:
-        """How far σ : ε_plastic falls short of flow stress × accumulated plastic strain, as a part of that.
+        """A measure of non-proportional loading in the largest domain: 1 − ∫ σ : ε_plastic dV / ∫ σ_flow p dV.
 
-        It is zero under proportional loading, and grows when yielded metal unloads, reverses or turns.
+        p is the accumulated plastic strain. The measure is zero under proportional loading, and grows when yielded
+        metal unloads, reverses or is loaded in a new direction.
         """
         history, volumes = self.state.history, self.rule.volumes * self.rule.spread(self.reached(tip))
         proportional = self.domain.total(volumes * self._flow_stress * history.plastic_strain)
