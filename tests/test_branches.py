@@ -123,11 +123,11 @@ def test_a_limit_load_after_phase_transformation_says_that_it_takes_the_stated_s
     assert [text[:10] for text in found["warnings"] if "stated strengths" in text] == ["Step after"]
 
 
-def test_a_fat_range_that_would_hold_the_stress_of_creep_is_refused(tmp_path):
-    steps, cuts = [treatment(), wf.StressStep(name="load")], {"c": wf.Cut(start=(0, 0.5), end=(1, 0.5))}
-    toe = wf.HotSpotStress(name="toe", step="load", cuts="c")
-    with pytest.raises(wf.InputError, match="would count as a range"):
-        run(block(tmp_path, "plane_strain"), CREEPING, steps, FREE, cuts=cuts, assessments=[toe])
+def test_hot_spot_stress_leaves_out_the_stress_of_creep(tmp_path):
+    steps = [treatment(loads=stretched(300)), wf.StressStep(name="load", loads=stretched(100))]
+    toe, cuts = wf.HotSpotStress(name="toe", step="load", cuts="c", plate_thickness="0.4 mm"), {"c": MID_CUT}
+    found = run(block(tmp_path, "plane_stress", cells=(1, 8)), CREEPING, steps, FREE, cuts=cuts, assessments=[toe])
+    assert found["assessments"]["toe"]["cuts"]["c"]["hot_spot_stress"] == approx(100, rel=1e-4)
 
 
 def test_j_after_creep_is_refused(tmp_path):

@@ -43,9 +43,9 @@ def test_lives_follow_the_fat_curve(tmp_path):
     history = [0, 1, 0, 0.2, 0, 0.2, 0]
     assessments = [
         hot_spot("short", cycles=2e5),
-        hot_spot("long", fat=210, cycles=1e6, km=1),
-        hot_spot("screened", fat=210, cycles=1e6),
-        hot_spot("misaligned", fat=210, cycles=1e6, km=1.2),
+        hot_spot("long", fat="210 MPa", cycles=1e6, km=1),
+        hot_spot("screened", fat="210 MPa", cycles=1e6),
+        hot_spot("misaligned", fat="210 MPa", cycles=1e6, km=1.2),
         hot_spot("beyond_the_knee", fat=400),
         hot_spot("variable", history=history),
         hot_spot("whole_sum", history=history, miner_sum=1),
@@ -85,6 +85,13 @@ def test_half_a_plate_needs_the_thickness_of_the_whole(tmp_path):
     assert assess(plate_thickness=50)["cuts"]["toe"]["life"] == pytest.approx(2e6 * (0.9 * 0.5**0.3) ** 3)
 
 
+def test_a_step_that_yields_is_assessed_by_its_elastic_range(tmp_path):
+    yielding = STEEL | {"yield_strength": 230, "kinematic_modulus": 2000}
+    found = cantilever(tmp_path, [hot_spot()], material=yielding, cells=(25, 2))
+    assert found["assessments"]["toe"]["cuts"]["toe"]["hot_spot_stress"] == pytest.approx(210, rel=3e-3)
+    assert any("elastic response to this step's loads alone" in text for text in found["assumptions"])
+
+
 def test_aluminium_gets_no_verdict(tmp_path):
     found = cantilever(tmp_path, [hot_spot(cycles=10)], material=STEEL | {"young_modulus": 70_000})
     assert found["assessments"]["toe"]["verdict"] == "not established"
@@ -100,7 +107,6 @@ def test_aluminium_gets_no_verdict(tmp_path):
         ({"step": "ragne"}, {}, "Did you mean 'range'"),
         ({"cuts": "to"}, {}, "no cut 'to'"),
         ({"miner_sum": 1}, {}, "add a history"),
-        ({}, {"material": STEEL | {"yield_strength": 230}, "cells": (25, 2)}, "has yielded"),
     ],
 )
 def test_hot_spot_refusals(tmp_path, assessment, keys, message):

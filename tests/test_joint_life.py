@@ -120,7 +120,11 @@ def test_stress_relief_alone_gives_no_crossing(residual, helps):
         ({"stress_range": 100, "required_cycles": 2e6, "safety_factors": {"life": 5}}, "acceptable", "over 2,000,000"),
         ({"stress_range": 100, "required_cycles": 1e7}, "not established", "no fatigue limit"),
         ({"stress_range": 420, "required_cycles": 10}, "not established", "above the yield strength"),
-        ({"stress_range": 110, "required_cycles": 2e6, "residual_stress": 400}, "not established", "point F's load"),
+        (
+            {"stress_range": 110, "required_cycles": 2e6, "residual_stress": 400},
+            "not established",
+            "no higher load relaxes",
+        ),
         ({"stress_range": 790, "load_ratio": -1}, "out of range", "under 1,000"),
         ({"load_ratio": 0.9}, "out of range", "none of the curve"),
         ({"young_modulus": 70_000}, "out of range", "for steel"),
@@ -140,8 +144,12 @@ def test_hot_metal_gets_no_pass():
 def test_a_step_gives_kt_and_the_relaxation():
     levels = [{"factor": 2.0, "residual_stress": [60, 50]}, {"factor": 4.0, "residual_stress": [-40, -50]}]
     step = {"load_ratio": 0, "notch": {"elastic_stress": 200, "residual_stress": 150}, "levels": levels}
-    case, solution = case_of(**FROM_STEP), Solution(steps={"cycles": StepRecord(step)})
-    found = case.assessments[0].assess(Context(case, solution=solution)).data
+    pull = wf.Traction(on="right_end", direction="x", value=100)
+    cycling = wf.LoadCyclesStep(name="cycles", loads=[pull], notch="toes", levels=[2, 4], load_ratio=0)
+    materials = {"plate": wf.Material(regions="all", poisson_ratio=0.3, **STEEL)}
+    case = wf.Case(geometry=wf.ButtJoint(), materials=materials, steps=[cycling])
+    solution = Solution(steps={"cycles": StepRecord(step)})
+    found = wf.JointLife(**JOINT | FROM_STEP).assess(Context(case, solution=solution)).data
     assert found["kt"] == 2 and found["points"]["h"]["stress_amplitude"] == approx(100 * (1 - 50 / 500))
     assert found["relaxation"]["maximum_stress"] == [0, 150, 200, 400]
 

@@ -180,7 +180,7 @@ def test_joint_life_is_monotone(seed):
     worsening = {
         "stress_range": np.linspace(keys["stress_range"], greatest, 6),
         "required_cycles": np.geomspace(100, 1e8, 5),
-        "kt": [1, 2, 4],
+        "kt": [1.05, 2, 4],
         "residual_stress": np.linspace(-0.2, 0.69, 4) * keys["tensile_strength"],
     }
     for key, values in worsening.items():

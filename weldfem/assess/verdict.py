@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from weldfem.kinds.outcome import Outcome, Verdict
+from weldfem.kinds.outcome import Verdict
 
 ACCEPTABLE: Verdict = "acceptable"
 NOT_ESTABLISHED: Verdict = "not established"
@@ -68,9 +68,3 @@ def reasons_of(checks: dict[str, list[Check]]) -> list[str]:
         f"{rule}: {status}{f' at {", ".join(names)}' if any(names) else ''}{f'; {remark}' if remark else ''}"
         for (rule, status, remark), names in places.items()
     ]
-
-
-def as_outcome(result: dict[str, Any], **more: Any) -> Outcome:
-    """From a dict that holds the verdict and its words among the data."""
-    data = dict(result)
-    return Outcome(**{key: data.pop(key) for key in ("verdict", "summary", "reasons", "not_judged")}, data=data, **more)

@@ -59,6 +59,7 @@ class Geometry(Stated):
     has_wall: ClassVar[bool] = False  # whether `wall_at` finds cuts
     has_flush_welds: ClassVar[bool] = False  # if so, none of its corners is a weld's toe
     least_km: ClassVar[float] = CRUCIFORM_KM
+    thickness_exponent: ClassVar[float | None] = None  # the IIW's, for the FAT class of its toes as welded
 
     @property
     def dimension(self) -> int:

@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from weldfem.assess.fracture.flaw import Flaw
 from weldfem.assess.fracture.margins import Margin, load_margin
+from weldfem.materials.table import Table
 
 # The stated input may be meant, so failing one of these leaves the verdict open. Each ends "the flaw passes only …".
 SCREENS = {
     "without_compression": "with credit for compressive residual stress, which may not last in service",
     "finite_thickness": 'in plane strain, which a plate this thin does not reach. Use model = "solid"',
+    "as_tension": "if its residual stress is compressive all over, which no weld's is. Tension is positive: "
+    'correct the sign, or write the unit, as in "-100 MPa", to confirm it',
 }
 
 
@@ -33,8 +38,11 @@ def harshest(flaws: list[Flaw]) -> Reading:
     return _least([Reading(flaw, load_margin(flaw)) for flaw in flaws])
 
 
-def readings(flaw: Flaw) -> tuple[Reading, dict[str, Reading]]:
-    """The one that governs, and all that apply to this flaw by name."""
+def readings(flaw: Flaw, *, doubts_sign: bool = False) -> tuple[Reading, dict[str, Reading]]:
+    """The one that governs, and all that apply to this flaw by name.
+
+    With `doubts_sign`, a residual stress that is nowhere tensile is also read with the other sign.
+    """
     whole, *ligaments = collapse_modes(flaw)
     found = {"global": harshest([whole])}
     if ligaments:
@@ -47,6 +55,8 @@ def readings(flaw: Flaw) -> tuple[Reading, dict[str, Reading]]:
         others["without_plateau"] = replace(flaw, yield_plateau=False)
     if any(site.residual_stress < 0 for site in flaw.sites):
         others["without_compression"] = replace(flaw, credits_compression=False)
+    if doubts_sign and flaw.residual.values.max() < 0:
+        others["as_tension"] = replace(flaw, residual=Table(np.c_[flaw.residual.knots, -flaw.residual.values]))
     # By the fit to solids, a plate twice as thick as its ligament is within 2 % of plane strain.
     if flaw.plate.model == "plane_strain" and flaw.plate.thickness < 2 * flaw.plate.ligament:
         others["finite_thickness"] = replace(flaw, plate=replace(flaw.plate, model="solid"), credits_compression=False)

@@ -4,18 +4,17 @@ from dataclasses import asdict, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from weldfem.assess.fracture import handbook
 from weldfem.assess.fracture.limit_loads import estimate, local_load, outside, safe_load
-from weldfem.assess.fracture.mismatch_keys import PlateAssessment
 from weldfem.assess.fracture.plate import Plate, beyond_tables, metal_of, plate_of
+from weldfem.assess.fracture.plate_assessment import PlateAssessment
 from weldfem.case.base import Name
 from weldfem.case.units import constant, positive
-from weldfem.errors import InputError
 from weldfem.kinds.assessment import Context
 from weldfem.kinds.outcome import Figure, Governing, Outcome, Pictures
 from weldfem.kinds.requests import Request
-from weldfem.shapes.cracked_plate.shape import CrackedPlate
 
 # A metal that does less than this part of the plastic work on the plateau takes no part in the collapse.
 _IDLE = 0.05
@@ -26,86 +25,97 @@ _PLATEAU = 1e-3
 class Mismatch(PlateAssessment):
     """The limit load of a plate with a crack on the centre line of a weaker or stronger weld, by formulas.
 
-    `step` names a limit_load step to compare with. On a mesh of your own, `meshed_share` is the part of the
-    plate's cross-section that the mesh holds.
+    It is r times that of base metal alone, where r follows from the mismatch M, the weld's yield strength over the
+    base metal's, and from the slenderness ψ = (w − c) / h. It judges no load.
     """
 
     kind: Literal["mismatch"] = "mismatch"
-    step: Name | None = None
-    meshed_share: Annotated[float, constant(positive("", 1))] | None = None
+    step: Name | None = Field(
+        None, description="A limit_load step to compare with, and to take the pattern of flow from."
+    )
+    meshed_share: Annotated[float, constant(positive("", 1))] | None = Field(
+        None, description="With a step on your own mesh: the part of the plate's cross-section that the mesh holds."
+    )
 
     def needs(self) -> list[Request]:
         return [Request(self.step, of_kind=("limit_load",))] if self.step else []
 
     def check(self, context: Context) -> None:
-        case, metals = context.case, context.metals
-        key = f"assessment '{self.name}'"
-        plate_of(self, case, metals)
+        plate_of(self, context)
         if self.step is None:
             return
-        if metal_of("weld", self, case, metals) is None:
-            raise InputError(f"{key}: which material is the weld? Name it in weld_material.")
-        if self.meshed_share is None and not isinstance(case.geometry, CrackedPlate):
-            raise InputError(
-                f"{key}: say what part of the plate's cross-section the mesh holds, as in meshed_share = 0.5."
-            )
+        if metal_of("weld", self, context) is None:
+            raise self.refusal("which material is the weld? Name it in weld_material.")
+        if self._meshed_share(context) is None:
+            raise self.refusal("say what part of the plate's cross-section the mesh holds, as in meshed_share = 0.5.")
 
     def assess(self, context: Context) -> Outcome:
-        case, solution, metals, notes = context.case, context.solution, context.metals, context.notes
-        plate = plate_of(self, case, metals)
-        found, safe, reasons = estimate(plate), safe_load(plate), outside(plate)
+        plate, notes = plate_of(self, context), context.notes
+        data, reasons = _by_formulas(plate), outside(plate)
         for reason in reasons:
             notes.warn(f"Assessment {self.name}: {reason}. Confirm the limit load with a limit_load step.")
-        reasons += beyond_tables(self, case, metals) + plate.vanishing_crack()
+        reasons += beyond_tables(self, context) + plate.vanishing_crack()
         notes.assume(
             "The mismatch formulas are for a long plate in tension, "
             "with its ends kept plane and the crack on the weld's centre line."
         )
-        summary = f"limit load {found.load / 1e3:.4g} kN, or {safe / 1e3:.4g} kN with the allowance for error"
-        local = None
-        if not plate.is_cracked_through:
-            local = local_load(plate, min(plate.base_yield_strength, plate.weld_yield_strength))
-            summary += f"; the ligament under the crack yields at {local / 1e3:.4g} kN"
-        result: dict[str, Any] = {
-            "plate": asdict(plate),
-            "mismatch": plate.mismatch,
-            "slenderness": plate.slenderness,
-            "effective_slenderness": found.effective_slenderness,
-            "base_limit_load": found.base_load,
-            "ratio": found.ratio,
-            "mechanism": found.mechanism,
-            "limit_load": found.load,
-            "safe_limit_load": safe,
-            "local_limit_load": local,
-            "curves": _curves(plate),
-        }
-        if self.step is not None:
-            step, weld = solution.steps[self.step].results, metal_of("weld", self, case, metals)
-            assert weld is not None
-            load = step["limit_load"] / (self.meshed_share or getattr(case.geometry, "meshed_share", 1))
-            is_one_metal = weld is metal_of("base", self, case, metals)
-            result["finite_elements"] = {
-                "step": self.step,
-                "limit_load": load,
-                "formula_error": found.load / load - 1,
-                "weld_share": None if is_one_metal else step["flow_share"][weld.name],
-                "pattern": "one metal" if is_one_metal else _pattern(plate.mismatch, step["flow_share"][weld.name]),
-            }
-            if load < safe * (1 - _PLATEAU):
+        solved = self._by_finite_elements(self.step, plate, context) if self.step else {}
+        if solved:
+            data["finite_elements"] = solved
+            if (load := solved["limit_load"]) < data["safe_limit_load"] * (1 - _PLATEAU):
                 reasons.append(f"the finite element load of {load / 1e3:.4g} kN is below the formulas' safe load")
                 notes.warn(f"Assessment {self.name}: {reasons[-1]}. Use it instead, or find out why.")
-        solved = result.get("finite_elements")
         return Outcome(
             verdict="out of range" if reasons else "in range",
-            summary=summary,
+            summary=_summary(data),
             reasons=reasons,
             not_judged=["any load against the limit load", "fracture", "bending and misalignment"],
-            data=result,
-            headline=[Figure("limit load of the whole plate", "N", (solved or result)["limit_load"])],
+            data=data,
+            headline=[Figure("limit load of the whole plate", "N", (solved or data)["limit_load"])],
             governing=Governing(solved["pattern"]) if solved else None,
             plots=[Pictures("weldfem.assess.fracture.mismatch_pictures")],
             template="assess/fracture/templates/mismatch.html",
         )
+
+    def _meshed_share(self, context: Context) -> float | None:
+        geometry = context.case.geometry
+        return self.meshed_share or (geometry.meshed_share if geometry else None)
+
+    def _by_finite_elements(self, step: str, plate: Plate, context: Context) -> dict[str, Any]:
+        results, weld = context.solution.steps[step].results, metal_of("weld", self, context)
+        assert weld is not None
+        load = results["limit_load"] / self._meshed_share(context)
+        share = None if weld is metal_of("base", self, context) else results["flow_share"][weld.name]
+        return {
+            "step": step,
+            "limit_load": load,
+            "formula_error": estimate(plate).load / load - 1,
+            "weld_share": share,
+            "pattern": "one metal" if share is None else _pattern(plate.mismatch, share),
+        }
+
+
+def _by_formulas(plate: Plate) -> dict[str, Any]:
+    found, weaker = estimate(plate), min(plate.base_yield_strength, plate.weld_yield_strength)
+    return {
+        "plate": asdict(plate),
+        "mismatch": plate.mismatch,
+        "slenderness": plate.slenderness,
+        "effective_slenderness": found.effective_slenderness,
+        "base_limit_load": found.base_load,
+        "ratio": found.ratio,
+        "mechanism": found.mechanism,
+        "limit_load": found.load,
+        "safe_limit_load": safe_load(plate),
+        "local_limit_load": None if plate.is_cracked_through else local_load(plate, weaker),
+        "curves": _curves(plate),
+    }
+
+
+def _summary(data: dict[str, Any]) -> str:
+    load, safe, local = data["limit_load"], data["safe_limit_load"], data["local_limit_load"]
+    text = f"limit load {load / 1e3:.4g} kN, or {safe / 1e3:.4g} kN with the allowance for error"
+    return f"{text}; the ligament under the crack yields at {local / 1e3:.4g} kN" if local else text
 
 
 def _pattern(mismatch: float, weld_share: float) -> str:

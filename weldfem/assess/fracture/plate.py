@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from weldfem.assess.fracture.mismatch_keys import PlateAssessment
+from weldfem.assess.fracture.plate_assessment import PlateAssessment
 from weldfem.assess.verdict import NEGLIGIBLE_SHARE
-from weldfem.case.case import Case
-from weldfem.errors import InputError, suggest
+from weldfem.errors import suggest
+from weldfem.kinds.assessment import Context
 from weldfem.materials.metal import Metal
-from weldfem.shapes.cracked_plate.shape import CrackedPlate, PlateModel, check_crack
+from weldfem.shapes.cracked_plate.shape import PlateModel, check_crack
 
 _WIDE = 1000  # mm. A greater width often stands for an infinite plate, and is no measure of its crack.
 
@@ -62,26 +62,25 @@ class Plate:
         ]
 
 
-def metal_of(part: str, assessment: PlateAssessment, case: Case, metals: dict[str, Metal]) -> Metal | None:
+def metal_of(part: str, assessment: PlateAssessment, context: Context) -> Metal | None:
     """The metal of the "base" or the "weld": the one that the assessment names, or that of the region of that name."""
+    case, metals = context.case, context.metals
     if name := getattr(assessment, f"{part}_material"):
         if name not in metals:
-            raise InputError(
-                f"assessment '{assessment.name}': {part}_material: there is no '{name}'. {suggest(name, metals)}"
-            )
+            raise assessment.refusal(f"{part}_material: there is no '{name}'. {suggest(name, metals)}")
         return metals[name]
     return next((metals[name] for name, given in case.materials.items() if {part, "all"} & set(given.regions)), None)
 
 
-def temperature_of(assessment: PlateAssessment, case: Case) -> float:
-    return case.initial_temperature if assessment.temperature is None else assessment.temperature
+def temperature_of(assessment: PlateAssessment, context: Context) -> float:
+    return context.case.initial_temperature if assessment.temperature is None else assessment.temperature
 
 
-def beyond_tables(assessment: PlateAssessment, case: Case, metals: dict[str, Metal]) -> list[str]:
+def beyond_tables(assessment: PlateAssessment, context: Context) -> list[str]:
     """A table stays level beyond its last row, and a metal's strength does not."""
-    temperature, reasons = temperature_of(assessment, case), []
+    temperature, reasons = temperature_of(assessment, context), []
     for part in ("base", "weld"):
-        metal = metal_of(part, assessment, case, metals)
+        metal = metal_of(part, assessment, context)
         if getattr(assessment, f"{part}_yield_strength") is None and metal and metal.hardening:
             known = metal.hardening.yield_strength.knots
             if len(known) > 1 and temperature > known[-1]:
@@ -91,23 +90,21 @@ def beyond_tables(assessment: PlateAssessment, case: Case, metals: dict[str, Met
     return reasons
 
 
-def plate_of(assessment: PlateAssessment, case: Case, metals: dict[str, Metal]) -> Plate:
-    key, shape = f"assessment '{assessment.name}'", case.geometry if isinstance(case.geometry, CrackedPlate) else None
+def plate_of(assessment: PlateAssessment, context: Context) -> Plate:
+    shape = context.case.geometry.cracked_section if context.case.geometry else {}
     lengths = ("width", "thickness", "crack_length", "crack_depth", "weld_width")
-    found: dict[str, Any] = {
-        name: getattr(assessment, name) or getattr(shape, name, None) for name in ("model", *lengths)
-    }
+    found: dict[str, Any] = {name: getattr(assessment, name) or shape.get(name) for name in ("model", *lengths)}
     found["model"], found["crack_depth"] = found["model"] or "solid", found["crack_depth"] or found["thickness"]
     for part in ("base", "weld"):
-        metal, strength = metal_of(part, assessment, case, metals), getattr(assessment, f"{part}_yield_strength")
+        metal, strength = metal_of(part, assessment, context), getattr(assessment, f"{part}_yield_strength")
         if strength is None and metal and metal.hardening:
-            strength = float(metal.hardening.yield_strength(temperature_of(assessment, case)))
+            strength = float(metal.hardening.yield_strength(temperature_of(assessment, context)))
         found[f"{part}_yield_strength"] = strength
     if missing := [name for name, value in found.items() if value is None and name != "crack_depth"]:
-        raise InputError(f"{key}: the plate is not fully described. Add {', '.join(missing)}.")
+        raise assessment.refusal(f"the plate is not fully described. Add {', '.join(missing)}.")
     plate = Plate(**found)
     try:
         check_crack(plate.width, plate.thickness, plate.crack_length, plate.crack_depth, plate.model)
     except ValueError as error:
-        raise InputError(f"{key}: {error}.") from None
+        raise assessment.refusal(f"{error}.") from None
     return plate

@@ -9,12 +9,10 @@ import numpy as np
 
 from weldfem.assess.fracture.plate import Plate
 from weldfem.case.case import Case
-from weldfem.errors import InputError, suggest
+from weldfem.errors import suggest
+from weldfem.kinds.timeline import Timeline
 from weldfem.materials.table import Table
 from weldfem.records import Solution
-from weldfem.shapes.cracked_plate.shape import CrackedPlate
-from weldfem.steps.stress.step import StressStep
-from weldfem.steps.weld.step import WeldStep
 from weldfem.tensors import rotated
 
 if TYPE_CHECKING:
@@ -25,12 +23,20 @@ _SAME_LENGTH = 0.02
 
 
 def check(assessment: FailureAssessment, plate: Plate, case: Case) -> None:
-    key = f"assessment '{assessment.name}'"
-    if isinstance(assessment.residual_stress, tuple):
-        _check_profile(key, assessment.residual_stress[0][0], assessment.residual_stress[-1][0], plate)
+    if isinstance(rows := assessment.residual_stress, tuple):
+        _check_profile(assessment, rows[0][0], rows[-1][0], plate)
     if assessment.step is not None and assessment.cut is not None:
-        _check_step(key, assessment.step, case)
-        _check_cut(key, assessment.cut, plate, case)
+        _check_step(assessment, assessment.step, case.timeline)
+        _check_cut(assessment, assessment.cut, plate, case)
+
+
+def later_welds(name: str, timeline: Timeline) -> list[str]:
+    """The steps that go on to weld the body which this one leaves."""
+    return [
+        later
+        for later, effects in timeline.effects.items()
+        if effects.welds and any(step.name == name for step in timeline.leading_to(later))
+    ]
 
 
 def profile_of(assessment: FailureAssessment, plate: Plate, solution: Solution) -> Table:
@@ -58,10 +64,10 @@ def origin(assessment: FailureAssessment, plate: Plate) -> str:
     return f"{assessment.residual_stress:g} MPa over the whole crack"
 
 
-def _check_profile(key: str, first: float, last: float, plate: Plate) -> None:
+def _check_profile(assessment: FailureAssessment, first: float, last: float, plate: Plate) -> None:
     if plate.is_cracked_through and math.isclose(last, plate.thickness) and not math.isclose(last, plate.width / 2):
-        raise InputError(
-            f"{key}: residual_stress ends at the thickness, but for a through crack it runs along the crack. "
+        raise assessment.refusal(
+            "residual_stress ends at the thickness, but for a through crack it runs along the crack. "
             "If it is a profile through the wall, give its greatest value instead. If not, end it elsewhere."
         )
     start, tip, end = (
@@ -70,45 +76,52 @@ def _check_profile(key: str, first: float, last: float, plate: Plate) -> None:
         else ("the cracked face", plate.crack_depth, plate.thickness)
     )
     if first > 0 or not tip <= last <= end * (1 + _SAME_LENGTH):
-        raise InputError(
-            f"{key}: residual_stress runs from {first:g} to {last:g} mm, measured from {start}. Start it at 0, "
+        raise assessment.refusal(
+            f"residual_stress runs from {first:g} to {last:g} mm, measured from {start}. Start it at 0, "
             f"and end it between the crack's tip ({tip:g} mm) and the plate's far side ({end:g} mm)."
         )
 
 
-def _check_step(key: str, name: str, case: Case) -> None:
-    welds = [index for index, step in enumerate(case.steps) if isinstance(step, WeldStep)]
-    if not welds:
-        raise InputError(f"{key}: step: the case has no weld step. Add one, or give residual_stress instead.")
-    # Before the last bead is laid, the cut may cross a groove.
-    complete = max((index for index in welds if getattr(case.steps[index], "deposit", False)), default=welds[0])
-    steps = {step.name: step for step in case.steps[complete:] if isinstance(step, WeldStep | StressStep)}
-    if name not in steps:
-        raise InputError(f"{key}: step: '{name}' is no weld or stress step with all beads laid. {suggest(name, steps)}")
-    if loads := [load.type for load in steps[name].mechanical_loads if load.type != "displacement"]:
-        raise InputError(
-            f"{key}: step: '{name}' carries a {loads[0]}, so its stress is not residual. "
+def _check_step(assessment: FailureAssessment, name: str, timeline: Timeline) -> None:
+    effects = timeline.effects
+    if not any(map(timeline.residual_source, effects)):
+        raise assessment.refusal("step: the case has no weld step. Add one, or give residual_stress instead.")
+    if effects[name].recorded_stress != "body":
+        usable = [one for one in effects if timeline.residual_source(one) and timeline.records_unloaded_stress(one)]
+        raise assessment.refusal(
+            f"step: '{name}' does not record the stress in which it leaves the body. {suggest(name, usable)}"
+        )
+    if loads := effects[name].primary_loads:
+        raise assessment.refusal(
+            f"step: '{name}' carries a {loads[0]}, so its stress is not residual. "
             "Add a stress step without loads after it, and name that."
+        )
+    if not timeline.residual_source(name):
+        wiping = (step.name for step in timeline.leading_to(name) if effects[step.name].residual_stress == "wipes")
+        why = f"step '{wiper}' has wiped it" if (wiper := next(wiping, None)) else "no weld step leads to it"
+        raise assessment.refusal(
+            f"step: '{name}' holds no residual stress of welding, because {why}. "
+            "Name a step that does, or give residual_stress instead."
         )
 
 
-def _check_cut(key: str, name: str, plate: Plate, case: Case) -> None:
+def _check_cut(assessment: FailureAssessment, name: str, plate: Plate, case: Case) -> None:
     assert case.geometry is not None
     cut = case.cuts[name]
-    if isinstance(case.geometry, CrackedPlate) or case.cracks:
-        raise InputError(
-            f"{key}: step: the mesh holds a crack, and K needs the stress of the uncracked joint. "
+    if case.geometry.cracked_section or case.cracks:
+        raise assessment.refusal(
+            "step: the mesh holds a crack, and K needs the stress of the uncracked joint. "
             "Weld that in a case of its own, and give its profile as residual_stress."
         )
     if case.geometry.model == "plane_stress":
-        raise InputError(
-            f"{key}: cut: a plane_stress model has no line through the wall. Give the profile as residual_stress."
+        raise assessment.refusal(
+            "cut: a plane_stress model has no line through the wall. Give the profile as residual_stress."
         )
     if case.geometry.model == "solid" and cut.hoop is None:
-        raise InputError(f"{key}: which way does the weld run at cut '{name}'? Give that direction as its hoop.")
+        raise assessment.refusal(f"which way does the weld run at cut '{name}'? Give that direction as its hoop.")
     length = math.dist((*cut.start, 0)[:3], (*cut.end, 0)[:3])
     if abs(length / plate.thickness - 1) > _SAME_LENGTH:
-        raise InputError(
-            f"{key}: cut '{name}' is {length:.4g} mm long, and thickness is {plate.thickness:g} mm. "
+        raise assessment.refusal(
+            f"cut '{name}' is {length:.4g} mm long, and thickness is {plate.thickness:g} mm. "
             "Run the cut straight through the wall from the cracked face, or correct thickness."
         )

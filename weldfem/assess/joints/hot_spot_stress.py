@@ -2,221 +2,213 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
+from pydantic import Field
 
-from weldfem.assess.joints import checks as joint_checks
-from weldfem.assess.joints.checks import Screen
-from weldfem.assess.joints.fat_curve import Spectrum, conclude
-from weldfem.assess.joints.headline import headline_of
-from weldfem.assess.joints.iiw_keys import Fat, FatAssessment
-from weldfem.assess.joints.master_life import Rules, cycles_of
-from weldfem.assess.joints.sites import Site, shape_sites, sites_of
-from weldfem.assess.joints.surface_stress import Surface, check_step_and_cuts, elastic_surface
-from weldfem.assess.joints.toe_geometry import in_space, unit, weld_direction
-from weldfem.assess.verdict import as_outcome
-from weldfem.case.case import Case
+from weldfem.assess.joints import doubts
+from weldfem.assess.joints.extrapolation import RULES, HotSpot, extrapolate
+from weldfem.assess.joints.fat_assessment import Fat, FatAssessment, SiteStresses
+from weldfem.assess.joints.fat_curve import Spectrum
+from weldfem.assess.joints.load_history import ServiceLoad
+from weldfem.assess.joints.master_life import Rules
+from weldfem.assess.joints.sites import Site, geometry_of, shape_sites
+from weldfem.assess.joints.surface_stress import Surface
+from weldfem.assess.joints.toe_geometry import in_space
+from weldfem.assess.joints.verdict import Screen
 from weldfem.case.cut import Cut
 from weldfem.case.units import Length, Measure, constant
-from weldfem.errors import InputError
 from weldfem.kinds.assessment import Context
-from weldfem.kinds.outcome import Outcome, Pictures
-from weldfem.records import Array, Notes
-from weldfem.tensors import rotated
 
 _REFERENCE_THICKNESS = 25.0  # mm
-_OFF_SURFACE = 0.02  # how far a reading may lie from the surface, over its distance from the toe
+# The exponents of thickness are recalled. Below the second, only flush welds and plate edges have one.
+_AS_WELDED_FILLET, _BUTT_OR_GROUND = 0.3, 0.2
 
 
 class HotSpotStress(FatAssessment):
-    """Surface stress extrapolated to the toe. Each cut runs from a toe square through the plate.
+    """Design life on a FAT curve, from the surface stress extrapolated to a weld toe.
 
-    `plate_thickness` is the cut's length unless it is given. Over 25 mm, FAT falls with `thickness_exponent`.
+    Each cut runs from a toe square through the plate. Over 25 mm, the class is FAT (25 / t)ⁿ. The curves allow for
+    high residual stress, so the load ratio plays no part and compression counts in full.
     """
 
+    stress_name: ClassVar[str] = "hot-spot stress"
+    highest_fat: ClassVar[float] = 100
+
     kind: Literal["hot_spot_stress"] = "hot_spot_stress"
-    fat: Fat = 90.0
-    extrapolation: Literal["linear", "quadratic", "coarse", "edge", "edge_coarse"] = "linear"
-    plate_thickness: Length | None = None
-    thickness_exponent: Annotated[float, constant(Measure("", 0, 0.5))] = 0.3
+    fat: Fat = Field(
+        90.0,
+        description="The range at 2 million cycles: 90 at a load-carrying fillet weld, and 100 at other welds. "
+        "A higher class must be written with its unit, or else the joint must also pass on FAT 100.",
+    )
+    extrapolation: Literal["linear", "quadratic", "coarse", "edge", "edge_coarse"] = Field(
+        "linear",
+        description="Where the stress is read: at 0.4 and 1.0 thicknesses from the toe (linear), at 0.4, 0.9 and 1.4 "
+        "(quadratic), or at 0.5 and 1.5 (coarse). On a plate's edge, at 4, 8 and 12 mm (edge) "
+        "or 5 and 15 (edge_coarse).",
+    )
+    plate_thickness: Length | None = Field(
+        None,
+        description="By default the cut's length or, at a toe of a built-in joint, that plate's thickness. "
+        "The edge rules require it, and so does a cut that ends on a plane of symmetry.",
+    )
+    thickness_exponent: Annotated[float, constant(Measure("", 0, 0.5))] = Field(
+        _AS_WELDED_FILLET,
+        description="Over 25 mm, FAT is multiplied by (25 / t) to this power. The default is for fillet welds as "
+        "welded; use 0.2 for butt welds and ground toes, and 0.1 for flush welds and plate edges.",
+    )
 
     def check(self, context: Context) -> None:
-        case = context.case
-        check_step_and_cuts(self, case)
-        key, geometry = f"assessment '{self.name}'", case.geometry
-        assert geometry is not None
+        super().check(context)
+        case, geometry = context.case, geometry_of(context.case)
         if geometry.order == 1 and "coarse" in self.extrapolation:
-            raise InputError(
-                f"{key}: the coarse rules are for quadratic elements. Use order = 2, or another extrapolation."
-            )
-        if not _RULES[self.extrapolation].in_thicknesses and self.plate_thickness is None:
-            raise InputError(f"{key}: a cut from a plate's edge does not measure its thickness. Add plate_thickness.")
+            raise self.refusal("the coarse rules are for quadratic elements. Use order = 2, or another extrapolation.")
+        if not RULES[self.extrapolation].in_thicknesses and self.plate_thickness is None:
+            raise self.refusal("a cut from a plate's edge does not measure its thickness. Add plate_thickness.")
         for name in self.cuts:
             if geometry.dimension == 3 and not (case.cuts[name].weld_to or case.cuts[name].hoop):
-                raise InputError(f"{key}: which way does the weld run at cut '{name}'? Give the cut weld_to.")
-            if name in getattr(geometry, "cuts", {}) and name.endswith(("_root", "_throat")):
-                raise InputError(
-                    f"{key}: '{name}' starts at a root, which has no hot-spot stress. Use notch_stress there."
-                )
+                raise self.refusal(f"which way does the weld run at cut '{name}'? Give the cut weld_to.")
+            if name in geometry.root_cuts:
+                raise self.refusal(f"'{name}' starts at a root, which has no hot-spot stress. Use notch_stress there.")
 
-    def assess(self, context: Context) -> Outcome:
-        case, solution, metals, notes = context.case, context.solution, context.metals, context.notes
-        surface, sites = elastic_surface(self, case, solution, notes), sites_of(self, case, solution, metals)
-        assert case.geometry is not None
+    def stresses(self, sites: list[Site], surface: Surface, spectrum: Spectrum, context: Context) -> SiteStresses:
+        case, load = context.case, spectrum.load
         roots = [site for site in sites if not site.is_listed and site.cut.search_to]
         toes = [site for site in sites if site.is_listed or not site.cut.search_to]
-        found, reasons, screens = {}, joint_checks.misfits(case, sites, surface), list(_screens_of_roots(self, roots))
+        results, plates, reasons = {}, {}, doubts.misfits(case, sites, surface)
         for site in toes:
-            plate = _plate_of_shape(site.cut, case)
+            plate = _plate_of_shape(site.cut, context)
             if site.is_listed:
                 plate = self.plate_thickness or plate
-                found[site.name] = _listed(self, site, plate, surface, notes)
-                if not plate and solution.lines[site.name].stops_short:
+                results[site.name] = self._listed(site, plate, surface, context)
+                plates[site.name] = results[site.name]["plate_thickness"]
+                if not plate and context.solution.lines[site.name].stops_short:
                     reasons.append(f"{site.name} stops within the plate. Run it through, or add plate_thickness")
-                if site.linearised and joint_checks.may_be_reversed(site, sites, surface):
-                    far = (self.km or 1) * abs(site.linearised.membrane[1] + site.linearised.bending[1, 1])
-                    life = Spectrum.of(self).life(float(far), found[site.name]["fat"])
-                    screens.append(
-                        Screen("for a crack from the cut's other end", site.label, life, "Add the reversed cut")
-                    )
-            elif plate and (estimate := _unlisted(self, site, plate, surface)):
-                found[site.name] = estimate
+            elif plate and (estimate := self._unlisted(site, plate, surface)):
+                results[site.name], plates[site.name] = estimate, plate
         reasons += [f"the mesh and its supports allow no screen at {site.name}" for site in roots if not site.section]
-        if case.geometry.order == 1:
-            notes.warn(f"Assessment {self.name}: linear elements may read surface stress too low. Use order = 2.")
-        notes.assume("Hot-spot stress covers cracks from weld toes only. Roots need another self.")
-        reasons += joint_checks.overloads(self, case, roots)
-        result = conclude(self, case, toes, found, reasons, screens, notes)
-        if roots or not shape_sites(case):
-            result["not_judged"].insert(0, "roots, beyond a screen by the master curve" if roots else "roots")
-        if case.geometry.dimension == 3:
-            result["not_judged"].insert(0, "the toe away from the cuts' starts")
-        result["extrapolation"] = self.extrapolation
-        lives = {cut: site["life"] for cut, site in result["cuts"].items()}
-        return as_outcome(
-            result,
-            **headline_of(result, lives, result["life_unit"], self.kind),
-            plots=[Pictures("weldfem.assess.joints.hot_spot_stress_pictures")],
-            template="assess/joints/templates/hot_spot_stress.html",
+        reasons += doubts.overloads(self.loaded_step(case), load, roots) + self._yielding(toes, results, load)
+        if geometry_of(case).order == 1:
+            context.notes.warn(
+                f"Assessment {self.name}: linear elements may read surface stress too low. Use order = 2."
+            )
+        context.notes.assume("Hot-spot stress covers cracks from weld toes only. Roots need another assessment.")
+        return SiteStresses(
+            toes,
+            results,
+            reasons,
+            screens=[*self._screens_of_roots(roots, load), *self._reversed(sites, results, surface, spectrum)],
+            fat_readings=list(self._with_the_shapes_exponent(plates, context)),
+            not_judged=list(self._not_judged(bool(roots), max(plates.values()), context)),
+            data={"extrapolation": self.extrapolation},
         )
 
+    def _fat(self, thickness: float, exponent: float | None = None) -> float:
+        exponent = self.thickness_exponent if exponent is None else exponent
+        return float(self.fat * min(1, _REFERENCE_THICKNESS / thickness) ** exponent)
 
-@dataclass(frozen=True)
-class _Rule:
-    distances: tuple[float, ...]  # from the toe
-    weights: tuple[float, ...]
-    longest_element: float
-    in_thicknesses: bool  # or else in mm
+    def _longest_element(self, thickness: float) -> float:
+        rule = RULES[self.extrapolation]
+        return rule.scale(thickness) * rule.longest_element
 
+    def _listed(self, site: Site, plate: float | None, surface: Surface, context: Context) -> dict[str, Any]:
+        start, end = in_space(site.cut.start), in_space(site.cut.end)
+        if not plate and surface.is_held_at(end, end - start):
+            raise self.refusal(
+                f"cut '{site.name}' ends on a supported face, such as a plane of symmetry, "
+                "so it may not measure the whole plate. Add plate_thickness."
+            )
+        thickness = plate or float(np.linalg.norm(end - start))
+        found = self._hot_spot(site, thickness, surface)
+        if found.stress < 0.9 * (nearest := abs(found.readings[0])) and nearest > 1:
+            context.notes.warn(
+                f"Assessment {self.name}: the stress falls towards the toe of {site.name}, "
+                "so the plate in front of it may crack first."
+            )
+        return {
+            "hot_spot_stress": found.stress,
+            "plate_thickness": thickness,
+            "fat": self._fat(thickness),
+            "element_size": found.element_size,
+            "readings": {"distance": found.distances.tolist(), "stress": found.readings.tolist()},
+        }
 
-_RULES = {
-    "linear": _Rule((0.4, 1.0), (1.67, -0.67), 0.4, True),
-    "quadratic": _Rule((0.4, 0.9, 1.4), (2.52, -2.24, 0.72), 0.4, True),
-    "coarse": _Rule((0.5, 1.5), (1.5, -0.5), 1.0, True),
-    "edge": _Rule((4, 8, 12), (3, -3, 1), 4, False),
-    "edge_coarse": _Rule((5, 15), (1.5, -0.5), 10, False),
-}
+    def _hot_spot(self, site: Site, thickness: float, surface: Surface) -> HotSpot:
+        rule, allowed = RULES[self.extrapolation], self._longest_element(thickness)
+        if not (found := extrapolate(rule, site.cut, thickness, surface)):
+            raise self.refusal(
+                f"there is no flat surface for {rule.scale(thickness) * rule.distances[-1]:.3g} mm in front of cut "
+                f"'{site.name}'. Start it at the toe, and run it square through the plate."
+            )
+        if found.element_size > 1.01 * allowed:
+            raise self.refusal(
+                f"the elements in front of cut '{site.name}' are {found.element_size:.3g} mm long, and the "
+                f"{self.extrapolation} extrapolation allows {allowed:.3g} mm. Refine the mesh there."
+            )
+        return found
 
+    def _unlisted(self, site: Site, plate: float, surface: Surface) -> dict[str, Any] | None:
+        """Where the mesh or the plate does not suit the extrapolation, the structural stress stands in."""
+        found = extrapolate(RULES[self.extrapolation], site.cut, plate, surface)
+        if found and found.element_size <= 1.01 * self._longest_element(plate):
+            stress = found.stress
+        elif site.section:
+            stress = float(np.abs(site.section.membrane + site.section.bending).max())
+        else:
+            return None
+        return {"hot_spot_stress": stress, "fat": self._fat(plate)}
 
-def _screens_of_roots(assessment: HotSpotStress, roots: list[Site]) -> Iterator[Screen]:
-    """A root has no hot-spot stress, but it may be where the joint cracks."""
-    rules, km = Rules(cycles_of(assessment)), assessment.km or 1
-    for site in roots:
-        if found := site.section:
-            thickness = np.linalg.norm(found.end - found.start, axis=1)
-            life = rules.design_life(km * found.membrane, km * found.bending, thickness)
-            yield Screen(
-                "by the master curve at −2σ", site.label, life, "Assess the roots by structural or notch stress"
+    def _yielding(self, toes: list[Site], results: dict[str, Any], load: ServiceLoad) -> list[str]:
+        places = ", ".join(
+            site.label
+            for site in toes
+            if site.name in results
+            and self.largest_range(results[site.name], load) > 2 * (site.yield_strength or math.inf)
+        )
+        return [f"at {places}, a range exceeds twice the yield strength, where the FAT curves end"] if places else []
+
+    def _screens_of_roots(self, roots: list[Site], load: ServiceLoad) -> Iterator[Screen]:
+        """A root has no hot-spot stress, but it may be where the joint cracks."""
+        rules, remedy = Rules(load.cycles), "Assess the roots by structural or notch stress"
+        for site in roots:
+            if site.section:
+                yield Screen("by the master curve at −2σ", site.label, rules.life_at(site, self.km or 1), remedy)
+
+    def _reversed(
+        self, sites: list[Site], results: dict[str, Any], surface: Surface, spectrum: Spectrum
+    ) -> Iterator[Screen]:
+        for site in sites:
+            if (parts := site.linearised) and doubts.may_be_reversed(site, sites, surface):
+                far = (self.km or 1) * float(abs(parts.membrane[1] + parts.bending[1, 1]))
+                life = spectrum.life(far, results[site.name]["fat"])
+                yield Screen("for a crack from the cut's other end", site.label, life, "Add the reversed cut")
+
+    def _with_the_shapes_exponent(
+        self, plates: dict[str, float], context: Context
+    ) -> Iterator[tuple[str, dict[str, float], str]]:
+        """No toe of a built-in joint is flush, so none has so low an exponent."""
+        exponent = geometry_of(context.case).thickness_exponent
+        if exponent and self.thickness_exponent < _BUTT_OR_GROUND and max(plates.values()) > _REFERENCE_THICKNESS:
+            yield (
+                f"with the thickness exponent of this joint as welded, {exponent:g}",
+                {name: self._fat(plate, exponent) for name, plate in plates.items()},
+                f"Correct thickness_exponent: below {_BUTT_OR_GROUND:g} it is for flush welds and plate edges",
             )
 
+    def _not_judged(self, has_roots: bool, thickest: float, context: Context) -> Iterator[str]:
+        case, exponent = context.case, self.thickness_exponent
+        if geometry_of(case).dimension == 3:
+            yield "the toe away from the cuts' starts"
+        if has_roots or not shape_sites(case):
+            yield "roots, beyond a screen by the master curve" if has_roots else "roots"
+        if thickest > _REFERENCE_THICKNESS and exponent < (
+            geometry_of(context.case).thickness_exponent or _BUTT_OR_GROUND
+        ):
+            yield f"toes as welded, which have a higher thickness exponent than {exponent:g}"
 
-def _plate_of_shape(cut: Cut, case: Case) -> float | None:
+
+def _plate_of_shape(cut: Cut, context: Context) -> float | None:
     """The plate's thickness if the cut starts at a toe of a built-in joint, whatever it is called."""
-    own, plates = shape_sites(case), getattr(case.geometry, "plate_at_toes", {})
+    own, plates = shape_sites(context.case), geometry_of(context.case).plate_at_toes
     return next((size for toe, size in plates.items() if math.dist(own[toe].start[:2], cut.start[:2]) < 0.05), None)
-
-
-def _fat(assessment: HotSpotStress, thickness: float) -> float:
-    return float(assessment.fat * min(1, _REFERENCE_THICKNESS / thickness) ** assessment.thickness_exponent)
-
-
-def _listed(
-    assessment: HotSpotStress, site: Site, plate: float | None, surface: Surface, notes: Notes
-) -> dict[str, Any]:
-    start, end = in_space(site.cut.start), in_space(site.cut.end)
-    if not plate and surface.is_held_at(end, end - start):
-        raise InputError(
-            f"assessment '{assessment.name}': cut '{site.name}' ends on a supported face, such as a plane of symmetry, "
-            "so it may not measure the whole plate. Add plate_thickness."
-        )
-    found = _extrapolated(assessment, site, plate or float(np.linalg.norm(end - start)), surface)
-    if found["hot_spot_stress"] < 0.9 * (nearest := abs(found["readings"]["stress"][0])) and nearest > 1:
-        notes.warn(
-            f"Assessment {assessment.name}: the stress falls towards the toe of {site.name}, "
-            "so the plate in front of it may crack first."
-        )
-    return found
-
-
-def _unlisted(assessment: HotSpotStress, site: Site, plate: float, surface: Surface) -> dict[str, Any] | None:
-    """Where the mesh or the plate does not suit the extrapolation, the structural stress stands in."""
-    try:
-        stress = _extrapolated(assessment, site, plate, surface)["hot_spot_stress"]
-    except InputError:
-        if not site.section:
-            return None
-        stress = float(np.abs(site.section.membrane + site.section.bending).max())
-    return {"hot_spot_stress": stress, "fat": _fat(assessment, plate)}
-
-
-def _extrapolated(assessment: HotSpotStress, site: Site, thickness: float, surface: Surface) -> dict[str, Any]:
-    key, rule, name = f"assessment '{assessment.name}'", _RULES[assessment.extrapolation], site.name
-    toe, scale = in_space(site.cut.start), thickness if rule.in_thicknesses else 1
-    distances, through = scale * np.array(rule.distances), unit(in_space(site.cut.end) - toe)
-    frame = np.array([np.cross(along_weld := weld_direction(site.cut), through), along_weld, through])
-
-    # The plate is on the side where the surface runs on flat. Beside a flush weld both do, and the worse counts.
-    found = []
-    for away in (frame[0], -frame[0]):
-        path = np.linspace(distances[0] / 2, distances[-1], 8)
-        stresses = [surface.stress_at(toe + far * away, _OFF_SURFACE * far) for far in (*distances, *path)]
-        if all(stress is not None for stress in stresses):
-            readings = rotated(np.array(stresses[: len(distances)]), frame)
-            found.append((_governing(np.array(rule.weights) @ readings), readings[:, 0], away))
-    if not found:
-        raise InputError(
-            f"{key}: there is no flat surface for {distances[-1]:.3g} mm in front of cut '{name}'. "
-            "Start it at the toe, and run it square through the plate."
-        )
-    size = max(_element_length(surface, toe, away, distances[0]) for _, _, away in found)
-    if size > 1.01 * (allowed := scale * rule.longest_element):
-        raise InputError(
-            f"{key}: the elements in front of cut '{name}' are {size:.3g} mm long, and the "
-            f"{assessment.extrapolation} extrapolation allows {allowed:.3g} mm. Refine the mesh there."
-        )
-    stress, readings, _ = max(found, key=lambda side: side[0])
-    return {
-        "hot_spot_stress": stress,
-        "plate_thickness": thickness,
-        "fat": _fat(assessment, thickness),
-        "element_size": size,
-        "readings": {"distance": distances.tolist(), "stress": readings.tolist()},
-    }
-
-
-def _governing(stress: Array) -> float:
-    """The range normal to the weld, or a larger principal one that acts within 60° of that normal."""
-    principal, directions = np.linalg.eigh([[stress[0], stress[3]], [stress[3], stress[1]]])
-    return float(np.abs([stress[0], *principal[np.abs(directions[0]) >= 0.5]]).max())
-
-
-def _element_length(surface: Surface, toe: Array, away: Array, first: float) -> float:
-    """The longest face on the way from the toe to the first reading."""
-    # Two more axes, so that a face is on the way if its box holds a piece of that line.
-    axes = np.linalg.svd(away[None])[2]
-    corners = (surface.field.points[surface.faces] - toe) @ np.array([away, *axes[1:]]).T
-    low, high, slack = corners.min(axis=1), corners.max(axis=1), _OFF_SURFACE * first
-    beside = ((low[:, 1:] <= slack) & (high[:, 1:] >= -slack)).all(axis=1)
-    return float((high - low)[beside & (high[:, 0] > slack) & (low[:, 0] < first - slack), 0].max())

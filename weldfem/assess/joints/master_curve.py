@@ -43,16 +43,33 @@ class Steel:
 
 
 def bending_ratio(membrane: Array, bending: Array) -> Array:
+    """r = |σb| / (|σm| + |σb|)"""
     return np.abs(bending) / np.maximum(np.abs(membrane) + np.abs(bending), 1e-300)
 
 
 def dong_stress(stress_range: Array, ratio: Array, thickness: Array) -> Array:
-    """The equivalent structural stress range ΔS that tests are compared by."""
+    """The equivalent structural stress range that tests are compared by: ΔS = Δσ / (t^((2 − m) / 2m) I(r)^(1/m)).
+
+    Args:
+        stress_range: Δσ = Δσm + Δσb, in MPa.
+        ratio: The bending ratio r. I(r) is the life integral under load control, and m = 3.6.
+        thickness: t, in mm.
+    """
     return stress_range / (thickness ** ((2 - _M) / (2 * _M)) * np.polyval(_LOAD_CONTROL, ratio))
 
 
 def asme_stress(stress_range: Array, mean: Array, ratio: Array, thickness: Array, steel: Steel) -> Array:
-    """ΔS for design: with plasticity, the bounds on thickness and the correction for mean stress."""
+    """The equivalent structural stress range for design: ΔS = Δσ′ / (t^((2 − m) / 2m) I(r)^(1/m) fM).
+
+    Δσ′ = E Δε / (1 − ν²) with Neuber's Δε, and t is kept between 16 and 150 mm. fM = (1 − R)^(1/m) where R > 0, the
+    mean is at least Sy / 2 and the range at most 2 Sy; otherwise it is 1.
+
+    Args:
+        stress_range: The elastic range of structural stress, in MPa.
+        mean: Its mean, in MPa.
+        ratio: The bending ratio r.
+        thickness: In mm.
+    """
     integral = (1.23 - 0.364 * ratio - 0.17 * ratio**2) / (1.007 - 0.306 * ratio - 0.178 * ratio**2)
     least, greatest = mean - stress_range / 2, mean + stress_range / 2
     corrected = (mean >= steel.yield_strength / 2) & (least > 0)
@@ -64,7 +81,7 @@ def asme_stress(stress_range: Array, mean: Array, ratio: Array, thickness: Array
 
 
 def neuber_strain(elastic_range: Array, steel: Steel) -> Array:
-    """The range of strain at which the hysteresis curve has the elastic product of stress and strain."""
+    """Δε on the hysteresis curve Δε = Δσ / E + 2 (Δσ / 2K)^(1/n), where Δσ Δε is the elastic range squared over E."""
     temperatures, *columns = np.transpose(CYCLIC_CURVES[steel.cyclic_curve])
     strength, exponent = (float(np.interp(steel.temperature, temperatures, column)) for column in columns)
 
@@ -80,6 +97,7 @@ def neuber_strain(elastic_range: Array, steel: Steel) -> Array:
 
 
 def life(equivalent_stress: float, band: str = "mean") -> float:
+    """N = (C / ΔS)^(1/h), in cycles."""
     return float((BANDS[band] / max(equivalent_stress, 1e-30)) ** (1 / SLOPE))
 
 

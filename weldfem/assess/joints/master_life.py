@@ -5,19 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from weldfem.assess.joints import master_curve
-from weldfem.assess.joints.cycle_counting import Cycles, count_cycles
+from weldfem.assess.joints.cycle_counting import Cycles
 from weldfem.assess.joints.master_curve import CYCLIC_CURVES, Steel
-from weldfem.assess.joints.sites import OnCuts, Site
+from weldfem.assess.joints.sites import Site
 from weldfem.records import Array
-
-if TYPE_CHECKING:
-    from weldfem.assess.joints.structural_stress import StructuralStress
-
 
 _CARBON_STEEL_MODULUS = 200e3  # MPa
 _AMBIENT_TO = 40  # °C
@@ -35,14 +31,6 @@ _CURVES_OF = {
 _FALLING_MODULUS = ((25, 100, 150, 200, 250, 300, 350, 400, 450), (202, 198, 195, 192, 189, 185, 179, 171, 162))
 
 
-def cycles_of(assessment: OnCuts, repeating: bool = False) -> Cycles:
-    """As factors on the step's loads. `repeating` closes even a history that is said to happen once."""
-    if assessment.history:
-        return count_cycles(assessment.history, repeating or assessment.repeating)
-    ratio = getattr(assessment, "load_ratio", None) or 0
-    return np.ones(1), np.array([(1 + ratio) / (1 - ratio) / 2]), np.ones(1)
-
-
 type CyclicCurve = Literal["carbon steel", "carbon steel, 50 mm", "1Cr-0.5Mo", "type 304", "type 304, annealed"]
 
 
@@ -56,26 +44,25 @@ class Rules:
     environment_factor: float = 1.0
 
     @classmethod
-    def of(cls, assessment: StructuralStress, site: Site) -> Rules:
-        if assessment.rules == "dong":
-            return cls(cycles_of(assessment))
+    def asme(cls, cycles: Cycles, site: Site, cyclic_curve: CyclicCurve | None, environment_factor: float) -> Rules:
+        """The form of VIII-2 5.5.5. Without a `cyclic_curve`, the metal has that of its family."""
         metal, temperature = site.metal, site.temperature
         steel = Steel(
             float(metal.table("young_modulus")(temperature)),
             float(metal.table("poisson_ratio")(temperature)),
             float(metal.hardening.yield_strength(temperature)) if metal.hardening else math.inf,
-            assessment.cyclic_curve or _CURVES_OF[metal.stated.family][0],
+            cyclic_curve or _CURVES_OF[metal.stated.family][0],
             temperature,
         )
         ambient = max(float(metal.table("young_modulus")(20)), _CARBON_STEEL_MODULUS)
-        return cls(cycles_of(assessment), steel, steel.young_modulus / ambient, assessment.environment_factor or 1)
+        return cls(cycles, steel, steel.young_modulus / ambient, environment_factor)
 
     @property
     def design_band(self) -> str:
         return "minus_3_sigma" if self.steel else "minus_2_sigma"
 
     def equivalent_stress(self, membrane: Array, bending: Array, thickness: Array) -> Array:
-        """Of each section."""
+        """Of each section: the one range ΔS, in MPa, that does the damage of all the cycles in as many."""
         (ranges, means, counts), structural = self.cycles, (membrane + bending)[:, None]
         ratio, thickness = master_curve.bending_ratio(membrane, bending)[:, None], thickness[:, None]
         if self.steel:
@@ -85,6 +72,7 @@ class Rules:
         return master_curve.miner_stress(each, counts)
 
     def life(self, equivalent_stress: float, band: str) -> float:
+        """N = (fMT C / ΔS)^(1/h) / fE, over the cycles in a repeat."""
         divisor = float(self.cycles[2].sum()) * self.environment_factor
         return master_curve.life(equivalent_stress / self.modulus_factor, band) / divisor
 
@@ -93,13 +81,20 @@ class Rules:
         equivalent = self.equivalent_stress(*np.atleast_1d(membrane, bending, thickness))
         return self.life(float(equivalent.max()), self.design_band)
 
+    def life_at(self, site: Site, factor: float = 1) -> float:
+        """The design life of a site that has a section, with its stresses multiplied by `factor`."""
+        section = site.section
+        assert section is not None
+        thickness = np.linalg.norm(section.end - section.start, axis=1)
+        return self.design_life(factor * section.membrane, factor * section.bending, thickness)
 
-def other_readings(assessment: StructuralStress, site: Site, rules: Rules) -> Iterator[tuple[str, Rules, str]]:
+
+def other_readings(site: Site, rules: Rules, cyclic_curve: CyclicCurve | None) -> Iterator[tuple[str, Rules, str]]:
     """Each with what to call it, and the remedy if the joint fails by it."""
     if not (steel := rules.steel):
         return
-    curves = [assessment.cyclic_curve] if assessment.cyclic_curve else list(_CURVES_OF[site.metal.stated.family])
-    if assessment.cyclic_curve == "type 304, annealed":  # it has no row for hot metal
+    curves = [cyclic_curve] if cyclic_curve else list(_CURVES_OF[site.metal.stated.family])
+    if cyclic_curve == "type 304, annealed":  # it has no row for hot metal
         curves.append("type 304")
     # The rows are far apart, and carbon steel's harden near 300 °C: take every row up to the next hotter one.
     for curve in curves:

@@ -13,7 +13,8 @@ from weldfem.tensors import largest_principal
 
 
 def pictures(result: dict[str, Any], solution: Solution) -> Iterator[tuple[str, str]]:
-    field, site = solution.steps[result["step"]].fields, result["crack_site"]
+    record, site = solution.steps[result["step"]], result["crack_site"]
+    field = record.elastic_range or record.fields
     assert field is not None
     stress = np.maximum(*(largest_principal(sign * field.point_data["stress"]) for sign in (1, -1)))
     peak, reach = np.array(result["cuts"][site]["point"]), np.array([6, 3])

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weldfem.assess.joints.iiw_keys import FatAssessment
 from weldfem.assess.joints.toe_geometry import in_space, weld_direction
 from weldfem.assess.linearisation import Linearised, linearise
-from weldfem.case.case import Case
 from weldfem.case.cut import Cut
+from weldfem.case.geometry import Geometry
 from weldfem.materials.metal import Metal
-from weldfem.records import OF_SHAPE, Array, Field, SectionStress, Solution
+from weldfem.records import OF_SHAPE, Array, Field, SectionStress, StepRecord
 from weldfem.steps.stress.step import StressStep
 from weldfem.tensors import rotated
 
 if TYPE_CHECKING:
-    from weldfem.assess.joints.structural_stress import StructuralStress
-
-
-type OnCuts = StructuralStress | FatAssessment
+    from weldfem.case.case import Case
+    from weldfem.kinds.assessment import Context
 
 
 @dataclass(frozen=True)
@@ -54,54 +52,64 @@ class Site:
         return float(metal.table("tensile_strength")(self.temperature)) if metal.has("tensile_strength") else None
 
 
-def step_of(assessment: OnCuts, case: Case) -> StressStep:
-    return next(step for step in case.steps if isinstance(step, StressStep) and step.name == assessment.step)
+def geometry_of(case: Case) -> Geometry:
+    """A case that has a stress step has one."""
+    assert case.geometry is not None
+    return case.geometry
 
 
 def shape_sites(case: Case) -> dict[str, Cut]:
     """Every toe and root of a built-in joint, and none of any other geometry."""
-    return getattr(case.geometry, "crack_sites", {})
+    return geometry_of(case).crack_sites
+
+
+def shape_sections(record: StepRecord, case: Case) -> dict[Cut, SectionStress | None]:
+    """The stress from nodal forces at each of those."""
+    return {cut: record.sections.get(OF_SHAPE + name) for name, cut in shape_sites(case).items()}
 
 
 def temperature_near(field: Field, point: Array) -> float:
     return float(field.point_data["temperature"][np.linalg.norm(field.points - point, axis=1).argmin()])
 
 
-def sites_of(assessment: OnCuts, case: Case, solution: Solution, metals: dict[str, Metal]) -> list[Site]:
-    """The listed ones come first, in their order."""
-    record, step, of_shape = solution.steps[assessment.step], step_of(assessment, case), shape_sites(case)
+def linearised_at(cut: str, stress: Array, context: Context) -> Linearised:
+    """Of the `stress` along a cut, in axes that run through the wall, across the weld and along it."""
+    line, along = context.solution.lines[cut], weld_direction(context.case.cuts[cut])
+    frame = np.array([line.frame[0], np.cross(along, line.frame[0]), along])
+    return linearise(rotated(stress, frame), line.position, line.radius)
+
+
+def sites_of(
+    step: StressStep, sections: Mapping[str, SectionStress | None], ranges: Mapping[str, Array], context: Context
+) -> list[Site]:
+    """The listed sites in their order, and then the others of a built-in joint.
+
+    Args:
+        step: Its loads are the range.
+        sections: By listed cut, the stress from nodal forces where the method has it.
+        ranges: By listed cut, the stress along it under those loads alone, where that is known.
+    """
+    case, record = context.case, context.solution.steps[step.name]
     field, sites = record.fields, []
     assert field is not None
     # With thermal loads, the cycle runs from the initial temperature, which may be its hot end.
     initial = case.initial_temperature if step.thermal_loads else -np.inf
-    sections = {cut: record.sections.get(OF_SHAPE + name) for name, cut in of_shape.items()}
-    has_range = isinstance(assessment, FatAssessment) or _is_range(step, case, field)
-    for name in assessment.cuts:
-        cut, line, profile = case.cuts[name], solution.lines[name], record.profiles[name]
-        section = sections.get(cut) if isinstance(assessment, FatAssessment) else record.sections[name]
+    for name, section in sections.items():
         weld_line = section.start if section and section.position is not None else ()
-        temperature = max(initial, profile["temperature"][0], *(temperature_near(field, at) for at in weld_line))
-        frame = np.array([line.frame[0], np.cross(along := weld_direction(cut), line.frame[0]), along])
-        linearised = linearise(rotated(profile["stress"], frame), line.position, line.radius) if has_range else None
-        sites.append(Site(name, cut, True, metals[line.materials[0]], float(temperature), section, linearised))
+        at_start = record.profiles[name]["temperature"][0]
+        temperature = float(max(initial, at_start, *(temperature_near(field, point) for point in weld_line)))
+        metal = context.metals[context.solution.lines[name].materials[0]]
+        linearised = linearised_at(name, ranges[name], context) if name in ranges else None
+        sites.append(Site(name, case.cuts[name], True, metal, temperature, section, linearised))
 
-    listed, centres = {site.cut for site in sites}, field.points[field.cells].mean(axis=1)
-    for name, cut in of_shape.items():
+    listed, of_shape = {site.cut for site in sites}, shape_sections(record, case)
+    centres = field.points[field.cells].mean(axis=1)
+    for name, cut in shape_sites(case).items():
         if cut not in listed:
             start, end = in_space(cut.start), in_space(cut.end)
             cell = np.linalg.norm(centres - (start + 0.01 * (end - start)), axis=1).argmin()
-            metal = list(metals.values())[field.cell_data["material"][cell]]
-            own = f"the shape's {name}" if name in assessment.cuts else name
-            sites.append(
-                Site(own, cut, False, metal, max(initial, temperature_near(field, start)), sections[cut], None)
-            )
+            metal = list(context.metals.values())[field.cell_data["material"][cell]]
+            own = f"the shape's {name}" if name in sections else name
+            temperature = max(initial, temperature_near(field, start))
+            sites.append(Site(own, cut, False, metal, temperature, of_shape[cut], None))
     return sites
-
-
-def _is_range(step: StressStep, case: Case, field: Field) -> bool:
-    """Whether the step's own stress holds nothing that earlier steps have left."""
-    earlier = {one.kind for one in case.timeline.leading_to(step.name)}
-    left_hot = not step.thermal_loads and np.abs(field.point_data["temperature"] - case.initial_temperature).max() > 0.1
-    return not earlier or not (
-        left_hot or earlier & {"weld", "heat_treatment"} or field.point_data["plastic_strain"].any()
-    )

@@ -5,13 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from weldfem.assess.joints.iiw_keys import FatAssessment
-from weldfem.case.case import Case
-from weldfem.errors import InputError
-from weldfem.records import Array, Field, Indices, Notes, Solution
-from weldfem.steps.heat_treatment.step import HeatTreatmentStep
-from weldfem.steps.loaded import LoadedStep
-from weldfem.steps.weld.step import WeldStep
+from weldfem.records import Array, Field, Indices
 
 # In VTK's numbering: the nodes of each side of a plane cell, corners first, and the straight pieces that cover a face.
 _FACES = {
@@ -72,40 +66,3 @@ class Surface:
         misses = np.linalg.norm(np.einsum("pn,pnj->pj", weights, corners) - point, axis=1)
         best = misses.argmin()
         return weights[best] @ self.field.point_data["stress"][pieces[best]] if misses[best] <= tolerance else None
-
-
-def check_step_and_cuts(assessment: FatAssessment, case: Case) -> None:
-    key = f"assessment '{assessment.name}'"
-    number = [step.name for step in case.steps].index(assessment.step)
-    if getattr(case.steps[number], "duration", None) is not None:
-        raise InputError(
-            f"{key}: step '{assessment.step}' has a duration, so its loads are not one range. "
-            "Remove the duration, and give loads that vary as a history of factors."
-        )
-    for step in case.timeline.leading_to(case.steps[number].name):
-        if isinstance(step, HeatTreatmentStep):
-            raise InputError(
-                f"{key}: the stress that creep leaves in step '{step.name}' would count as a range. "
-                "Assess in a case without that step."
-            )
-    for step in case.steps[:number]:
-        if isinstance(step, WeldStep):
-            raise InputError(
-                f"{key}: the residual stress of step '{step.name}' would count as a range, "
-                "and the FAT curves allow for it already. Assess in a case without the weld step."
-            )
-
-
-def elastic_surface(assessment: FatAssessment, case: Case, solution: Solution, notes: Notes) -> Surface:
-    field = solution.steps[assessment.step].fields
-    assert field is not None
-    if field.point_data["plastic_strain"].max() > 0:
-        raise InputError(
-            f"assessment '{assessment.name}': the body has yielded by the end of step '{assessment.step}', "
-            "and the FAT curves are for elastic stress. Give the materials neither a yield_strength nor a library."
-        )
-    step = next(step for step in case.steps if step.name == assessment.step)
-    assert isinstance(step, LoadedStep)
-    if not step.thermal_loads and np.abs(field.point_data["temperature"] - case.initial_temperature).max() > 0.1:
-        notes.warn(f"Assessment {assessment.name}: thermal stress left by an earlier step counts as part of the range.")
-    return Surface(field)

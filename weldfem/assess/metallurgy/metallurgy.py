@@ -1,32 +1,16 @@
 """The metallurgy assessment: a steel's diagrams, and one point of it through passes and a heat treatment."""
 
 from itertools import pairwise
-from os import PathLike
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-import numpy as np
-from pydantic import ValidationInfo, model_validator
+from pydantic import Field, model_validator
 
-from weldfem.assess.verdict import as_outcome
-from weldfem.case.base import Name, Stated
+from weldfem.assess.metallurgy.thermal_history import Tempering, ThermalCycle
+from weldfem.case.base import Name
 from weldfem.case.composition import ELEMENTS, Composition
-from weldfem.case.tables.columns import read_table
-from weldfem.case.tables.workbooks import table_file
-from weldfem.case.units import (
-    TEMPERATURE,
-    TIME,
-    Columns,
-    Duration,
-    Measure,
-    Rows,
-    Temperature,
-    constant,
-    measured,
-)
-from weldfem.errors import InputError, suggest
+from weldfem.errors import suggest
 from weldfem.kinds.assessment import Assessment, Context
 from weldfem.kinds.outcome import Figure, Outcome, Pictures
-from weldfem.materials.metal import Metal
 from weldfem.materials.metallurgy import diagrams
 from weldfem.materials.metallurgy.diagrams import ROOM
 from weldfem.materials.metallurgy.hardness import COOLING_RATES, STRENGTH_RANGE, TEMPERING_RANGE
@@ -42,71 +26,23 @@ from weldfem.materials.metallurgy.microstructure import (
     strengths,
 )
 from weldfem.materials.metallurgy.steel import Steel, steel_of
-from weldfem.records import Array, Notes
+from weldfem.records import Notes
 
 _FURNACE_RATE = 100 / 3600  # K/s
 _TRACE = 0.01  # of the volume
 
 
-_ROWS = Columns(TIME, TEMPERATURE, "time")
-
-
-def _history(given: Any, info: ValidationInfo) -> Rows:
-    if isinstance(given, str | PathLike):
-        path, known = table_file(given, info), {"time": TIME, "temperature": TEMPERATURE}
-        columns = read_table(path, known, known).columns
-        given = list(zip(columns["time"], columns["temperature"], strict=True))
-    if len(table := _ROWS(given)) < 2:
-        raise ValueError("a history has at least two rows of [time, temperature]. Add the rest")
-    return table
-
-
-class ThermalCycle(Stated):
-    """One pass as the point feels it.
-
-    `history` is `[[time, temperature], …]`, or a table file with those columns. Or the cycle is that of a thick plate,
-    from `peak_temperature`, `t85` and `preheat` (20 °C if not given).
-    """
-
-    history: Annotated[Rows, measured(_history, columns=_ROWS)] | None = None
-    peak_temperature: Annotated[float, constant(Measure("degC", 100, 3000))] | None = None
-    t85: Annotated[float, constant(Measure("s", 0.1, 1e5))] | None = None
-    preheat: Annotated[float, constant(Measure("degC", -60, 450))] | None = None
-
-    @model_validator(mode="after")
-    def _is_given_one_way(self) -> Self:
-        if self.history is not None:
-            if (self.peak_temperature, self.t85, self.preheat) != (None, None, None):
-                raise ValueError("history holds the whole cycle. Remove peak_temperature, t85 and preheat")
-        elif self.peak_temperature is None or self.t85 is None:
-            raise ValueError("give a history, or both peak_temperature and t85")
-        elif self.preheat is not None and self.preheat >= self.peak_temperature:
-            raise ValueError("preheat is not below peak_temperature. Correct one of them")
-        return self
-
-
-class Tempering(Stated):
-    hold_temperature: Temperature
-    hold_time: Duration
-
-    @model_validator(mode="after")
-    def _holds_for_a_while(self) -> Self:
-        if self.hold_time < 60:
-            raise ValueError(f'hold_time is in seconds. If you meant hours, write "{self.hold_time:g} h"')
-        return self
-
-
 class Metallurgy(Assessment):
     """The transformation diagrams of a ferritic steel, and what `cycles` and a `heat_treatment` make of one point.
 
-    The steel is a `material` that has a composition, or a `composition`. The cycles follow one another.
+    Phases, hardness and strength are estimates from the composition. Nothing is judged against a limit.
     """
 
     kind: Literal["metallurgy"] = "metallurgy"
-    material: Name | None = None
-    composition: Composition | None = None
-    cycles: tuple[ThermalCycle, ...] = ()
-    heat_treatment: Tempering | None = None
+    material: Name | None = Field(None, description="A material that has a composition. Give it or composition.")
+    composition: Composition | None = Field(None, description="The steel, if it is none of the case's materials.")
+    cycles: tuple[ThermalCycle, ...] = Field((), description="The passes that the point feels, in order.")
+    heat_treatment: Tempering | None = Field(None, description="Tempering after the last of them.")
 
     @model_validator(mode="after")
     def _names_one_steel(self) -> Self:
@@ -115,107 +51,113 @@ class Metallurgy(Assessment):
         return self
 
     def check(self, context: Context) -> None:
-        metals = context.metals
-        key, steel = f"assessment '{self.name}'", _steel(self, metals)
+        steel = self._steel(context)
         for number, cycle in enumerate(self.cycles, 1):
-            if (end := history_of(cycle)[-1, 1]) >= steel.ms:
+            if (end := cycle.rows()[-1, 1]) >= steel.ms:
                 remedy = "Continue its history until it is colder" if cycle.history else "Lower its preheat"
-                raise InputError(
-                    f"{key}: cycle {number} ends at {end:.0f} °C, above this steel's Ms of {steel.ms:.0f} °C, "
+                raise self.refusal(
+                    f"cycle {number} ends at {end:.0f} °C, above this steel's Ms of {steel.ms:.0f} °C, "
                     f"so what forms is not yet decided. {remedy}."
                 )
         if (treatment := self.heat_treatment) and treatment.hold_temperature >= steel.ae1:
-            raise InputError(
-                f"{key}: a heat treatment at {treatment.hold_temperature:g} °C forms austenite, as Ae1 is "
+            raise self.refusal(
+                f"a heat treatment at {treatment.hold_temperature:g} °C forms austenite, as Ae1 is "
                 f"{steel.ae1:.0f} °C. Lower it, or give it with its cooling as the history of a further cycle."
             )
 
     def assess(self, context: Context) -> Outcome:
-        metals, notes = context.metals, context.notes
-        steel, treatment = _steel(self, metals), self.heat_treatment
+        steel, treatment = self._steel(context), self.heat_treatment
+        cold, cycles, reasons = self._welded(steel)
+        states = {"delivered": _described(steel, initial(steel, 1))}
+        if cycles:
+            states["as_welded"] = _described(steel, cold)
+        if treatment:
+            states["heat_treated"] = _described(steel, _treated(steel, cold, treatment))
+        # Each cycle's state is reported, so each is held to the range.
+        earlier = {f"after cycle {number}": cycle for number, cycle in enumerate(cycles[:-1], 1)}
+        reasons = [*steel.outside(), *reasons, *_outside(states | earlier, treatment)]
+        self._tell(steel, reasons, context.notes)
+        found = ", ".join(f"{one['hardness']:.0f} HV {name.replace('_', ' ')}" for name, one in states.items())
+        order = [state for state in ("as_welded", "heat_treated", "delivered") if state in states]
+        return Outcome(
+            verdict="out of range" if reasons else "in range",
+            summary=f"estimated hardness {found}",
+            reasons=reasons,
+            not_judged=_not_judged(steel, cycles),
+            data={
+                "composition": {element: getattr(steel.composition, element) for element in ELEMENTS},
+                "temperatures": {"ae1": steel.ae1, "ae3": steel.ae3, "bs": steel.bs, "ms": steel.ms},
+                **states,
+                "cycles": cycles,
+                "diagrams": _diagrams(steel, float(cold.grain_size[0]), treatment),
+            },
+            headline=[Figure(f"hardness {name.replace('_', ' ')}", "HV", states[name]["hardness"]) for name in order],
+            plots=[Pictures("weldfem.assess.metallurgy.pictures")],
+            template="assess/metallurgy/metallurgy.html",
+        )
+
+    def _steel(self, context: Context) -> Steel:
+        if self.composition is not None:
+            return Steel(self.composition, key=f"assessment '{self.name}': composition")
+        if (name := self.material) not in context.metals:
+            raise self.refusal(f"there is no material '{name}'. {suggest(str(name), context.metals)}")
+        return steel_of(context.metals[name])
+
+    def _welded(self, steel: Steel) -> tuple[Microstructure, list[dict[str, Any]], list[str]]:
+        """The cold state after all cycles, the results of each, and how they leave the range of the formulas."""
         state = cold = initial(steel, 1)
-        states, cycles, reasons = {"delivered": _described(steel, cold)}, [], steel.outside()
+        cycles: list[dict[str, Any]] = []
+        reasons = []
         for number, cycle in enumerate(self.cycles, 1):
-            history, was_hardened = history_of(cycle), cold.martensite[0] + cold.bainite[0] - cold.parent[0] > _TRACE
+            history, was_hardened = cycle.rows(), cold.martensite[0] + cold.bainite[0] - cold.parent[0] > _TRACE
             for (start, before), (end, after) in pairwise(history):
                 state = advance(steel, state, before, after, end - start)
             # The next pass starts from the warm metal, whose austenite has not all gone.
-            cold = advance(steel, state, history[-1, 1], ROOM, 0)
-            peak, states["as_welded"] = float(history[:, 1].max()), _described(steel, cold)
+            cold, peak = advance(steel, state, history[-1, 1], ROOM, 0), float(history[:, 1].max())
             t85 = float(state.t85[0]) if peak >= 800 else None
-            cycles.append({"peak_temperature": peak, "t85": t85, **states["as_welded"]})
+            cycles.append({"peak_temperature": peak, "t85": t85, **_described(steel, cold)})
             if peak > steel.ae1 and not COOLING_RATES[0] <= (rate := state.cooling_rate[0]) <= COOLING_RATES[1]:
                 reasons.append(
                     f"cycle {number} cools at {rate:.3g} K/s, and hardness is followed from 0.01 to 1000 K/s"
                 )
             if was_hardened and TEMPERING_RANGE[1] < peak < steel.ae3:
                 reasons.append(f"cycle {number} tempers at {peak:.0f} °C, and Maynier's tempering holds to 700 °C")
-        if cycles and not treatment and max(cycle["peak_temperature"] for cycle in cycles) < TEMPERING_RANGE[0]:
+        if (
+            cycles
+            and not self.heat_treatment
+            and max(cycle["peak_temperature"] for cycle in cycles) < TEMPERING_RANGE[0]
+        ):
             reasons.append(f"no cycle reaches {TEMPERING_RANGE[0]:g} °C, so the steel stays as delivered")
-        if treatment:
-            states["heat_treated"] = _described(steel, _treated(steel, cold, treatment))
+        return cold, cycles, reasons
 
-        grain_size = float(cold.grain_size[0])
-        cct, cooled = diagrams.cct(steel, grain_size)
-        if treatment:
-            cct["heat_treated_hardness"] = hardness(steel, _treated(steel, cooled, treatment)).tolist()
-        # Each cycle's state is reported, so each is held to the range.
-        earlier = {f"after cycle {number}": cycle for number, cycle in enumerate(cycles[:-1], 1)}
-        reasons += _outside(states | earlier, treatment)
+    def _tell(self, steel: Steel, reasons: list[str], notes: Notes) -> None:
+        key, stated = f"Assessment {self.name}", steel.composition
         for reason in reasons:
-            notes.warn(f"Assessment {self.name}: {reason}. Confirm the hardness by test.")
-        _assume(self, steel, notes)
-        found = ", ".join(f"{one['hardness']:.0f} HV {name.replace('_', ' ')}" for name, one in states.items())
-        result = {
-            "verdict": "out of range" if reasons else "in range",
-            "summary": f"estimated hardness {found}",
-            "reasons": reasons,
-            "not_judged": _not_judged(steel, cycles),
-            "composition": {element: getattr(steel.composition, element) for element in ELEMENTS},
-            "temperatures": {"ae1": steel.ae1, "ae3": steel.ae3, "bs": steel.bs, "ms": steel.ms},
-            **states,
-            "cycles": cycles,
-            "diagrams": {
-                "grain_size": grain_size,
-                "equilibrium": diagrams.equilibrium(steel),
-                "ttt": diagrams.ttt(steel, grain_size),
-                "cct": cct,
-            },
-        }
-        order = [state for state in ("as_welded", "heat_treated", "delivered") if state in states]
-        headline = [Figure(f"hardness {state.replace('_', ' ')}", "HV", states[state]["hardness"]) for state in order]
-        return as_outcome(
-            result,
-            headline=headline,
-            plots=[Pictures("weldfem.assess.metallurgy.pictures")],
-            template="assess/metallurgy/metallurgy.html",
+            notes.warn(f"{key}: {reason}. Confirm the hardness by test.")
+        notes.assume(
+            "Phases, hardness and strength are estimates from the composition. They replace no procedure test."
         )
+        notes.assume(
+            f"{key}: the steel as delivered has grains of {1000 * stated.grain_size:.3g} µm, and is taken as cooled "
+            f"at {MILL_COOLING_RATE:g} K/s and tempered for {MILL_HOLD / 3600:g} h at {mill_temperature(steel):.0f} °C"
+            + (f", with its hardness scaled to the given {stated.hardness:g} HV." if stated.hardness else ".")
+        )
+        if any(cycle.history is None for cycle in self.cycles):
+            notes.assume(f"{key}: a cycle given by its peak and t8/5 has the shape of Rosenthal's thick plate.")
+        if self.heat_treatment:
+            notes.assume(f"{key}: only the hold of the heat treatment tempers, not its heating and cooling.")
 
 
-def history_of(cycle: ThermalCycle) -> Array:
-    """Rows of time and temperature. Rosenthal's thick plate rises by (A / t) exp(−B / t)."""
-    if cycle.history is not None:
-        return np.array(cycle.history)
-    assert cycle.peak_temperature is not None and cycle.t85 is not None
-    preheat = ROOM if cycle.preheat is None else cycle.preheat
-    # Time over the time of the peak.
-    cooling = np.geomspace(1, 20, 100)
-    time = np.r_[np.geomspace(0.1, 1, 50)[:-1], cooling, np.geomspace(20, 3000, 12)[1:]]
-    shape = np.exp(1 - 1 / time) / time
-    # A cycle that stays below 800 °C has the heat input of one that just reaches it.
-    rise = max(cycle.peak_temperature, 800) - preheat
-    at_800, at_500 = np.interp([preheat - 800, preheat - 500], -rise * shape[time >= 1], time[time >= 1])
-    seconds = cycle.t85 / (at_500 - at_800) * rise / (cycle.peak_temperature - preheat)
-    return np.c_[seconds * time, preheat + (cycle.peak_temperature - preheat) * shape]
-
-
-def _steel(assessment: Metallurgy, metals: dict[str, Metal]) -> Steel:
-    key, name = f"assessment '{assessment.name}'", assessment.material
-    if assessment.composition is not None:
-        return Steel(assessment.composition, key=f"{key}: composition")
-    if name not in metals:
-        raise InputError(f"{key}: there is no material '{name}'. {suggest(str(name), metals)}")
-    return steel_of(metals[name])
+def _diagrams(steel: Steel, grain_size: float, treatment: Tempering | None) -> dict[str, Any]:
+    cct, cooled = diagrams.cct(steel, grain_size)
+    if treatment:
+        cct["heat_treated_hardness"] = hardness(steel, _treated(steel, cooled, treatment)).tolist()
+    return {
+        "grain_size": grain_size,
+        "equilibrium": diagrams.equilibrium(steel),
+        "ttt": diagrams.ttt(steel, grain_size),
+        "cct": cct,
+    }
 
 
 def _treated(steel: Steel, state: Microstructure, treatment: Tempering) -> Microstructure:
@@ -262,17 +204,3 @@ def _not_judged(steel: Steel, cycles: list[dict[str, Any]]) -> list[str]:
     if max(cycle["peak_temperature"] for cycle in cycles) < steel.ae3:
         return [*phrases, "the hardened zone (no cycle passes Ae3)"]
     return [*phrases, "other points of the weld"]
-
-
-def _assume(assessment: Metallurgy, steel: Steel, notes: Notes) -> None:
-    key, stated = f"Assessment {assessment.name}", steel.composition
-    notes.assume("Phases, hardness and strength are estimates from the composition. They replace no procedure test.")
-    notes.assume(
-        f"{key}: the steel as delivered has grains of {1000 * stated.grain_size:.3g} µm, and is taken as cooled at "
-        f"{MILL_COOLING_RATE:g} K/s and tempered for {MILL_HOLD / 3600:g} h at {mill_temperature(steel):.0f} °C"
-        + (f", with its hardness scaled to the given {stated.hardness:g} HV." if stated.hardness else ".")
-    )
-    if any(cycle.history is None for cycle in assessment.cycles):
-        notes.assume(f"{key}: a cycle given by its peak and t8/5 has the shape of Rosenthal's thick plate.")
-    if assessment.heat_treatment:
-        notes.assume(f"{key}: only the hold of the heat treatment tempers, not its heating and cooling.")

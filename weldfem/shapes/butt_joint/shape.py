@@ -122,6 +122,7 @@ class ButtJoint(Shape):
     )
 
     least_km: ClassVar[float] = BUTT_WELD_KM
+    thickness_exponent: ClassVar[float | None] = 0.2
 
     @property
     def beads(self) -> tuple[str, ...]:

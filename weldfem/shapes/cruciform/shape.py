@@ -1,7 +1,7 @@
 """A load-carrying cruciform joint: its dimensions, and the refusal of those that do not fit together."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -100,6 +100,8 @@ class Cruciform(Shape):
         "mm. It needs plates of 5 mm and a root face of 4.2 mm. Leave the joint sharp for structural and "
         "hot-spot stress, because rounding moves the cuts' starts.",
     )
+
+    thickness_exponent: ClassVar[float | None] = 0.3
 
     @property
     def section(self) -> Section:

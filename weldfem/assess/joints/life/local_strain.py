@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from weldfem.assess.joints.life.fatigue_data import StrainLife
 from weldfem.assess.joints.life.notched_joint import Steel
 from weldfem.assess.joints.life.sn_curves import root
 from weldfem.records import Array
-
-if TYPE_CHECKING:
-    from weldfem.assess.joints.life.joint_life import StrainLife
-
 
 RULES = ("lawrence", "reemsnyder", "seeger")
 CRITERIA = ("morrow", "smith_watson_topper")
@@ -24,8 +21,6 @@ def uniform_material_law(steel: Steel) -> StrainLife | None:
     ductility = min(1.0, 1.375 - 125 * strength / steel.young_modulus)
     if ductility <= 0:
         return None
-    from weldfem.assess.joints.life.joint_life import StrainLife  # late: it imports this module
-
     return StrainLife.model_construct(
         cyclic_coefficient=1.65 * strength,
         cyclic_exponent=0.15,

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from weldfem.case.case import Case
-from weldfem.errors import InputError, suggest
-from weldfem.materials.metal import Metal
+from weldfem.errors import suggest
 from weldfem.records import Array, Solution
 
 if TYPE_CHECKING:
     from weldfem.assess.joints.life.joint_life import JointLife
+    from weldfem.kinds.assessment import Context
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,11 @@ class Notch:
     relaxation: Relaxation
 
 
-def steel_of(assessment: JointLife, case: Case, metals: dict[str, Metal]) -> Steel:
-    key = f"assessment '{assessment.name}'"
+def steel_of(assessment: JointLife, context: Context) -> Steel:
+    case, metals = context.case, context.metals
     if assessment.material is not None and assessment.material not in metals:
-        raise InputError(
-            f"{key}: material: there is no '{assessment.material}'. {suggest(assessment.material, metals)}"
+        raise assessment.refusal(
+            f"material: there is no '{assessment.material}'. {suggest(assessment.material, metals)}"
         )
     parents = [name for name, given in case.materials.items() if len(metals) == 1 or "base" in given.regions]
     parents += [name for name, given in case.materials.items() if "all" in given.regions]
@@ -65,12 +65,12 @@ def steel_of(assessment: JointLife, case: Case, metals: dict[str, Metal]) -> Ste
     for name in ("yield_strength", "tensile_strength", "young_modulus"):
         if getattr(assessment, name) is None and name not in tables:
             remedy = f"to materials.{metal.name}" if metal else "name the parent metal in material"
-            raise InputError(f"{key}: the parent metal has no {name}. Add it here, or {remedy}.")
+            raise assessment.refusal(f"the parent metal has no {name}. Add it here, or {remedy}.")
         found[name] = getattr(assessment, name) or float(tables[name](case.initial_temperature))
     steel = Steel(**found)
     if steel.yield_strength > steel.tensile_strength:
-        raise InputError(
-            f"{key}: the yield_strength of {steel.yield_strength:g} MPa is above the tensile_strength of "
+        raise assessment.refusal(
+            f"the yield_strength of {steel.yield_strength:g} MPa is above the tensile_strength of "
             f"{steel.tensile_strength:g} MPa. Correct one of them."
         )
     return steel
@@ -84,8 +84,8 @@ def heat_treated_steel(assessment: JointLife, parent: Steel) -> Steel:
 
 
 def toe_radius_of(assessment: JointLife, case: Case) -> float:
-    if not (radius := assessment.toe_radius or getattr(case.geometry, "toe_radius", None)):
-        raise InputError(f"assessment '{assessment.name}': Kf needs the radius of the notch. Add toe_radius.")
+    if not (radius := assessment.toe_radius or (case.geometry and case.geometry.radius_at_toes)):
+        raise assessment.refusal("Kf needs the radius of the notch. Add toe_radius.")
     return float(radius)
 
 
@@ -108,19 +108,19 @@ def notch_of(assessment: JointLife, steel: Steel, solution: Solution) -> Notch:
 
 
 def _from_step(assessment: JointLife, steel: Steel, step: dict[str, Any]) -> Notch:
-    key, nominal = f"assessment '{assessment.name}'", assessment.nominal_stress
+    nominal = assessment.nominal_stress
     assert nominal is not None
     kt = step["notch"]["elastic_stress"] / nominal
     if not 0.995 <= kt <= 100:  # a plain bar may come out a shade under 1
-        raise InputError(
-            f"{key}: step '{assessment.step}' finds {kt * nominal:.4g} MPa at the notch, so Kt would be {kt:.3g}. "
+        raise assessment.refusal(
+            f"step '{assessment.step}' finds {kt * nominal:.4g} MPa at the notch, so Kt would be {kt:.3g}. "
             "Give nominal_stress for the step's loads at factor 1, and check the step's notch."
         )
     loads = [0.0, *(level["factor"] * nominal for level in step["levels"])]
     left = [step["notch"]["residual_stress"], *(level["residual_stress"][-1] for level in step["levels"])]
     if max(left) >= steel.tensile_strength:
-        raise InputError(
-            f"{key}: a residual stress of {max(left):.4g} MPa reaches the tensile_strength, where Goodman's rule "
+        raise assessment.refusal(
+            f"a residual stress of {max(left):.4g} MPa reaches the tensile_strength, where Goodman's rule "
             "leaves no fatigue strength. Check tensile_strength, and the hardening of the metal at the notch."
         )
     # A straight line to the first level would relax the stress while the notch is still elastic. It falls by about

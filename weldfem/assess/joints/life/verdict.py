@@ -5,13 +5,20 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from weldfem.assess.joints.checks import ROOM_TEMPERATURE_TO, STEEL_MODULI
+from weldfem.assess.joints.doubts import ROOM_TEMPERATURE_TO, STEEL_MODULI
+from weldfem.assess.joints.life.fatigue_data import SafetyFactors
 from weldfem.assess.joints.life.notch_factor import STEELS
 from weldfem.assess.joints.life.sn_curves import LONG_LIFE, SHORT_LIFE, AsWelded, Notched
+from weldfem.assess.joints.verdict import remark_on_margin
 from weldfem.assess.verdict import ACCEPTABLE, NEGLIGIBLE_SHARE, NOT_ACCEPTABLE, NOT_ESTABLISHED
+from weldfem.kinds.outcome import Verdict
 
 if TYPE_CHECKING:
     from weldfem.assess.joints.life.joint_life import JointLife
+
+# About two standard deviations of the master curve of welded steel, whose band is 3.1 in life and 1.44 in stress.
+_SCATTER_IN_LIFE, _SCATTER_IN_STRESS = 3, 1.4
+_NEVER_OVERLOADED = "no higher load relaxes the residual stress"
 
 
 def life(notched: Notched, amplitude: float, cycles: float) -> dict[str, Any]:
@@ -34,56 +41,78 @@ def in_words(cycles: float) -> str:
     return f"{math.floor(cycles / unit * (1 + 1e-9)) * unit:,.0f} cycles"
 
 
-def design_life(assessment: JointLife, welded: AsWelded) -> float | None:
-    """With the safety factors. They only shift the curve, so its line is followed beyond its ends."""
-    factors, amplitude = assessment.safety_factors, (assessment.stress_range or 0) / 2
+def _mean_life(amplitude: float, welded: AsWelded) -> float:
+    """With no more relaxation than this load brings about."""
+    return float(min(welded.cycles(amplitude), welded.cycles_by_own_load(amplitude)))
+
+
+def design_life(amplitude: float, factors: SafetyFactors | None, welded: AsWelded) -> float | None:
+    """min(N(Sa) / life, N(stress · Sa)). The factors only shift the curve, so its line is followed beyond its ends."""
     if not factors or factors.life == factors.stress == 1 or amplitude > welded.notched.yielding:
         return None
-
-    def mean_life(at: float) -> float:
-        return float(min(welded.cycles(at), welded.cycles_by_own_load(at)))
-
-    return min(mean_life(amplitude) / factors.life, mean_life(factors.stress * amplitude))
+    return min(_mean_life(amplitude, welded) / factors.life, _mean_life(factors.stress * amplitude, welded))
 
 
-def judge(assessment: JointLife, welded: AsWelded, temperature: float) -> dict[str, Any]:
-    """The verdict, which is on the joint as welded, with its summary and reasons."""
-    doubts, failures, required = _doubts(welded, temperature), list[str](), assessment.required_cycles
-    summary = f"as welded, a stress range of {2 * welded.h:.4g} MPa lasts {LONG_LIFE:,.0f} cycles"
-    design, factors, yielding = design_life(assessment, welded), assessment.safety_factors, welded.notched.yielding
-    if welded.h > yielding:
-        summary = "the net section yields before the curve begins"
-        # A required life is judged at its own load. Or a sharper notch, which lowers H, would earn a pass.
-        if required is None:
-            doubts.append("at this load ratio the net section yields below point H, so none of the curve holds")
-    if assessment.stress_range is not None:
-        amplitude = assessment.stress_range / 2
-        cycles = float(welded.cycles(amplitude))
-        found = life(welded.notched, amplitude, cycles)
-        doubts += _doubts_at(amplitude, cycles, welded)
-        lasts = "has no life by this model" if amplitude > yielding else f"lasts {found['outside'] or in_words(cycles)}"
-        summary = f"as welded, a stress range of {assessment.stress_range:.4g} MPa {lasts}"
-        if required is not None:
-            failures, more = _against(required, amplitude, design, assessment, welded)
-            doubts += more
-    summary += ", with no safety factor"
-    if design and factors:
-        summary += f", and {in_words(design)} with factors of {factors.life:g} on life and {factors.stress:g} on stress"
+def summary(assessment: JointLife, welded: AsWelded) -> str:
+    notched, factors = welded.notched, assessment.safety_factors
+    if assessment.stress_range is None:
+        if welded.h > notched.yielding:
+            return "the net section yields before the curve begins, with no safety factor"
+        own = welded.strength_by_own_load()
+        lower = f" ({2 * own:.4g} MPa if {_NEVER_OVERLOADED})" if own < 0.98 * welded.h else ""
+        lasts = f"lasts {LONG_LIFE:,.0f} cycles, with no safety factor"
+        return f"as welded, a stress range of {2 * welded.h:.4g} MPa{lower} {lasts}"
+    amplitude = assessment.stress_range / 2
+    maximum = amplitude * notched.maximum_per_amplitude
+    span = f"from {maximum * notched.load_ratio:.4g} to {maximum:.4g} MPa"
+    text = f"as welded, a stress range of {2 * amplitude:.4g} MPa, {span}, "
+    if amplitude > notched.yielding:
+        return text + "has no life by this model"
+    cycles, own = float(welded.cycles(amplitude)), _mean_life(amplitude, welded)
+    text += f"lasts {life(notched, amplitude, cycles)['outside'] or in_words(cycles)}"
+    if SHORT_LIFE < own < 0.9 * min(cycles, LONG_LIFE):
+        text += f" ({in_words(own)} if {_NEVER_OVERLOADED})"
+    text += ", with no safety factor"
+    if factors and (design := design_life(amplitude, factors, welded)):
+        text += f", and {in_words(design)} with factors of {factors.life:g} on life and {factors.stress:g} on stress"
+        text += remark_on_margin(min(design, LONG_LIFE), assessment.required_cycles)
+    return text
+
+
+def judge(
+    assessment: JointLife, welded: AsWelded, harsher: dict[str, AsWelded], temperature: float
+) -> tuple[Verdict, list[str]]:
+    """The verdict, which is on the joint as welded, and its reasons.
+
+    The `harsher` readings of the joint must pass too. Each stands under the reason to give if it does not.
+    """
+    doubts, required = _doubts(welded, temperature), assessment.required_cycles
+    amplitude, factors = (assessment.stress_range or 0) / 2, assessment.safety_factors
+    # A required life is judged at its own load. Or a sharper notch, which lowers H, would earn a pass.
+    if required is None and welded.h > welded.notched.yielding:
+        doubts.append(
+            "at this load ratio the net section yields even at two million cycles, so none of the curve holds"
+        )
+    if amplitude:
+        doubts += _doubts_at(amplitude, float(welded.cycles(amplitude)), welded)
     if required is None:
-        verdict = "out of range" if doubts else "in range"
-    else:
-        verdict = NOT_ACCEPTABLE if failures else NOT_ESTABLISHED if doubts else ACCEPTABLE
-    return {"verdict": verdict, "summary": summary, "reasons": failures + doubts}
+        return "out of range" if doubts else "in range", doubts
+    failures, more = _against(required, amplitude, factors, welded)
+    doubts += more
+    if failures:
+        return NOT_ACCEPTABLE, failures + doubts
+    doubts += [reason for reason, other in harsher.items() if _against(required, amplitude, factors, other)[0]]
+    doubts += _doubts_of_factors(required, amplitude, factors, welded)
+    return NOT_ESTABLISHED if doubts else ACCEPTABLE, doubts
 
 
 def _against(
-    required: float, amplitude: float, design: float | None, assessment: JointLife, welded: AsWelded
+    required: float, amplitude: float, factors: SafetyFactors | None, welded: AsWelded
 ) -> tuple[list[str], list[str]]:
     """The failures and the doubts that the required life brings."""
     if amplitude > (yielding := welded.notched.yielding):
         # Such a load has no life by the model, but it cannot outlast the greatest that has one.
-        lesser = assessment.model_copy(update={"stress_range": 2 * yielding})
-        fails = _against(required, yielding, design_life(lesser, welded), lesser, welded)[0]
+        fails = _against(required, yielding, factors, welded)[0]
         return [f"{failure}, even at the range that just yields" for failure in fails], []
     cycles, own = float(welded.cycles(amplitude)), float(welded.cycles_by_own_load(amplitude))
     failures, doubts = [], []
@@ -92,15 +121,26 @@ def _against(
     elif max(cycles, SHORT_LIFE) < required:
         return [f"the life is short of the {required:,.0f} cycles required"], []
     elif own < required <= cycles:
-        doubts.append(
-            "the model passes the joint with the residual stress relaxed by point F's load, "
-            f"but with what this load itself leaves it lasts {in_words(own)}"
-        )
-    if design is None:
+        doubts.append(f"the model passes the joint, but it lasts {in_words(own)} if {_NEVER_OVERLOADED}")
+    if (design := design_life(amplitude, factors, welded)) is None:
         doubts.append("half of such joints fail before their mean life, so a pass needs a margin. Add safety_factors")
     elif design < required:
         failures.append(f"the design life is short of the {required:,.0f} cycles required")
     return failures, doubts
+
+
+def _doubts_of_factors(required: float, amplitude: float, factors: SafetyFactors | None, welded: AsWelded) -> list[str]:
+    """Factors that lie within the scatter of welded joints are a design basis only if the usual ones are met too."""
+    if not (factors and design_life(amplitude, factors, welded)):
+        return []
+    usual = design_life(amplitude, SafetyFactors(life=20, stress=2), welded) or 0
+    if factors.life >= _SCATTER_IN_LIFE or factors.stress >= _SCATTER_IN_STRESS or usual >= required:
+        return []
+    return [
+        f"factors of {factors.life:g} on life and {factors.stress:g} on stress lie within the scatter of a mean curve, "
+        f"and with 20 and 2 the joint lasts {in_words(usual)}. "
+        f"Give at least {_SCATTER_IN_LIFE} on life or {_SCATTER_IN_STRESS} on stress"
+    ]
 
 
 def _doubts(welded: AsWelded, temperature: float) -> list[str]:
