@@ -1,4 +1,4 @@
-# weldfem on the official DOLFINx image. docs/installation.md says how to run it, and what has not been tried.
+# weldfem on the official DOLFINx image. docs/guide/installation.md says how to run it, and what has not been tried.
 FROM dolfinx/dolfinx:v0.11.0
 
 # The image brings Gmsh and a compiler. This adds any library of theirs that it lacks.

@@ -3,7 +3,7 @@ BIN := .venv/bin
 RANKS ?= 1
 LAUNCH := $(if $(filter-out 1,$(RANKS)),$(BIN)/mpirun -n $(RANKS))
 
-.PHONY: demo test lint installation benchmark map setup system lock
+.PHONY: demo test lint docs installation benchmark map setup system lock
 
 demo: setup
 	$(LAUNCH) $(BIN)/python demos/pressurizer_nozzle.py
@@ -15,6 +15,11 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Rewrites the key reference, which is committed, and builds the manual in out/manual.
+docs: setup
+	$(BIN)/python scripts/key_reference.py
+	$(BIN)/mkdocs build --strict
 
 # Installs the last commit from a wheel and from git, in fresh environments, and runs a case in each.
 installation: setup

@@ -166,7 +166,7 @@ def test_without_the_solver_tables_are_checked_and_steps_say_what_to_install(tmp
     assert check_file(TABLE, tmp_path / "out")[-1] == "No mistake found."
     (folder := tmp_path / "case").mkdir()
     lines = refusal(changed(folder, {"200000": "2e11"}))
-    assert_said(lines, "young_modulus", r"pip install 'weldfem\[solver\]'.*docs/installation.md")
+    assert_said(lines, "young_modulus", r"pip install 'weldfem\[solver\]'.*docs/guide/installation.md")
 
 
 def test_without_a_compiler(tmp_path, monkeypatch):

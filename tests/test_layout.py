@@ -70,7 +70,7 @@ def test_the_public_names_are_the_released_ones_and_those_added():
 
 
 def test_the_manual_lists_every_public_name():
-    page = (ROOT / "docs/python.md").read_text()
+    page = (ROOT / "docs/reference/python.md").read_text()
     assert set(re.findall(r"`(\w+)[`(]", page[page.index("## Public names") :])) >= set(weldfem.__all__)
 
 

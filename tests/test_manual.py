@@ -1,17 +1,29 @@
-"""The tutorial does what it says, and the manual's links lead somewhere."""
+"""The manual's examples do what it says, its links lead somewhere, and its key reference is current."""
 
 import re
+import runpy
 import shutil
 
 import pytest
 from support import ROOT, command
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+import weldfem
+
+DOCS = ROOT / "docs"
+PAGES = sorted(page.relative_to(DOCS).as_posix() for page in DOCS.rglob("*.md"))
+
+
+def read(page):
+    return (DOCS / page).read_text(encoding="utf-8")
+
+
+def blocks(text, language):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
 def test_the_tutorial_ends_in_the_verdicts_that_it_shows(tmp_path):
-    page, folder = (ROOT / "docs/tutorial.md").read_text(), shutil.copytree(ROOT / "docs/tutorial", tmp_path / "spool")
-    (folder / "spool.toml").write_text("\n".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)))
+    page, folder = read("guide/tutorial.md"), shutil.copytree(DOCS / "tutorial", tmp_path / "spool")
+    (folder / "spool.toml").write_text("\n".join(blocks(page, "toml")))
     surge = (folder / "surge.csv").read_text()
     assert surge in page
     assert re.search(r"```\n(fatigue: .*?)```", page, re.DOTALL)[1] in command("run", "spool.toml", cwd=folder).stdout
@@ -22,25 +34,52 @@ def test_the_tutorial_ends_in_the_verdicts_that_it_shows(tmp_path):
     assert "fatigue: ACCEPTABLE" in said
 
 
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
-
-
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
-
-
 def test_the_table_of_stresses_runs_as_it_is_shown(tmp_path):
-    section = (ROOT / "docs/fatigue.md").read_text().split("### A table of stresses")[1]
+    section = read("guide/service.md").split("## Use stresses from another program")[1]
     for name, language in (("table.toml", "toml"), ("stresses.csv", "csv")):
-        (tmp_path / name).write_text(re.search(rf"```{language}\n(.*?)```", section, re.DOTALL)[1])
+        (tmp_path / name).write_text(blocks(section, language)[0])
     assert "fatigue: ACCEPTABLE" in command("run", "table.toml", cwd=tmp_path).stdout
+
+
+@pytest.mark.parametrize("page", ["guide/weld.md", "guide/joints.md", "guide/flaws.md"])
+def test_the_whole_cases_of_the_guide_are_valid(page, tmp_path):
+    cases = [block for block in blocks(read(page), "toml") if block.startswith("format = 1")]
+    assert cases
+    for text in cases:
+        (tmp_path / "case.toml").write_text(text, encoding="utf-8")
+        assert weldfem.read_case(tmp_path / "case.toml").assessments
+
+
+def test_the_key_reference_is_current():
+    pages = runpy.run_path(str(ROOT / "scripts/key_reference.py"))["pages"]()
+    stale = [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text]
+    assert not stale, "Run `make docs`, and commit docs/reference/keys/."
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", ["../README.md", *PAGES])
+def test_links_lead_to_one_place(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", read(page)):
+        target = (DOCS / page).parent / path if path else DOCS / page
+        assert target.exists(), path
+        assert not anchor or anchors(target).count(anchor) == 1, f"{path}#{anchor}"
+
+
+def test_the_navigation_lists_every_page():
+    assert sorted(re.findall(r"\S+\.md", (ROOT / "mkdocs.yml").read_text())) == PAGES
+
+
+def test_the_readme_lists_every_written_page():
+    written = [page for page in PAGES if page != "index.md" and not page.startswith("reference/keys/")]
+    assert [page for page in written if f"(docs/{page})" not in read("../README.md")] == []
+
+
+def test_the_pages_that_the_program_names_exist():
+    files = [ROOT / "Dockerfile", *ROOT.glob("weldfem/**/*.py")]
+    named = {page for file in files for page in re.findall(r"docs/([\w/-]+\.md)", file.read_text(encoding="utf-8"))}
+    assert named
+    assert named <= set(PAGES)

@@ -114,7 +114,7 @@ def test_numbers_in_the_report(value, text):
 
 
 def test_the_example_in_the_docs_gives_lames_stress(tmp_path, monkeypatch):
-    page = (ROOT / "docs/case-file.md").read_text() + (ROOT / "docs/python.md").read_text()
+    page = (ROOT / "docs/reference/case-file.md").read_text() + (ROOT / "docs/guide/python.md").read_text()
     geo, toml, python = (re.search(f"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("c", "toml", "python"))
     monkeypatch.chdir(tmp_path)
     Path("wall.geo").write_text(geo)

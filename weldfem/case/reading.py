@@ -14,7 +14,7 @@ from weldfem.case.draft import Draft
 from weldfem.case.text import read_text
 from weldfem.errors import InputError, nearest
 
-# The limits that docs/checking.md states.
+# The limits that docs/reference/checks.md states.
 _MOST_BYTES = 10_000_000
 _DEEPEST = 20
 _MOST_ITEMS = 200_000

@@ -58,7 +58,7 @@ def _check(name: str, value: Any) -> None:
     known, option = _ANYWHERE if nesting else _OUTERMOST, name.removeprefix(nesting)
     if option not in known:
         guess = "".join(f"Did you mean '{nesting}{near}'? " for near in get_close_matches(option, known, 1, 0.8))
-        raise ValueError(f"'{name}' is not a PETSc option that a case may give. {guess}docs/clusters.md lists them")
+        raise ValueError(f"'{name}' is not a PETSc option that a case may give. {guess}See docs/reference/solver.md")
     allowed: Any = known[option]
     if allowed is None:
         if not isinstance(value, bool):

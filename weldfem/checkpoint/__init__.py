@@ -1,1 +1,1 @@
-"""Checkpoints after every pass and step. docs/checkpoints.md gives their layout, which later releases must read."""
+"""Checkpoints after every pass and step. Later releases must read their layout: docs/reference/checkpoints.md."""

@@ -12,7 +12,7 @@ from weldfem.errors import InputError
 
 _MESHING = ("basix", "gmsh")
 _SOLVING = ("dolfinx", *_MESHING, "iapws", "numba", "scipy")
-_GUIDE = "See docs/installation.md."
+_GUIDE = "See docs/guide/installation.md."
 
 
 def _require(modules: tuple[str, ...], work: str) -> None:
