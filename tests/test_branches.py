@@ -221,3 +221,29 @@ def test_a_bead_cannot_be_remelted_on_a_branch_that_has_not_laid_it(tmp_path):
     steps = [bead("root", "first"), bead("cap", "second"), bead("dress", "second", deposit=False, start_from="root")]
     with pytest.raises(wf.InputError, match="'second' is remelted before it is laid"):
         staged(tmp_path, steps)
+
+
+def test_service_and_a_joint_are_assessed_before_the_last_bead_as_in_the_unbranched_run(tmp_path):
+    """The cut through the cap has no metal yet, and must stay out of every verdict and of the report."""
+    pressed = [wf.Pressure(on="exposed", value=20)]
+    early = [
+        wf.StressStep(name="pressed", loads=pressed),
+        wf.TransientsStep(name="s", wetted="exposed", transients=[event("on", pressure=20), event("off")]),
+    ]
+    code = {"cuts": ["root"], "design_stress_intensity": 200, "family": "low_alloy"}
+    assessments = [
+        wf.StructuralStress(name="toe", step="pressed", cuts=["root"]),
+        wf.PrimaryStress(name="primary", step="pressed", **code),
+        wf.PrimaryStress(name="in service", step="s", **code),
+        wf.AsmeFatigue(name="usage", step="s", tensile_strength=550, **code),
+    ]
+    root, cap = bead("root", "first"), bead("cap", "second")
+    unbranched = staged(tmp_path, [root, *early, cap], assessments=assessments)
+    early[0] = early[0].model_copy(update={"start_from": "root"})
+    branched = staged(tmp_path, [root, cap, *early], tmp_path / "out", assessments=assessments)
+    found, expected = (dict(_leaves(one["assessments"], "")) for one in (branched, unbranched))
+    assert found == {
+        key: approx(value, rel=1e-5, abs=1e-6) if isinstance(value, float) else value for key, value in expected.items()
+    }
+    assert not [file for file in branched["files"] if "_cap" in file and not file.startswith("tables/cap")]
+    assert ">nan" not in (tmp_path / "out/report.html").read_text()

@@ -23,7 +23,7 @@ def locate(step: StressStep, body: Body) -> None:
     case = body.case
     asking = [request for _, request in case.requests(step.name, NodalSections, SurfaceStress)]
     listed = {name: case.cuts[name] for one in asking if isinstance(one, NodalSections) for name in one.cuts}
-    of_shape = getattr(case.geometry, "crack_sites", {}) if asking else {}
+    of_shape = case.geometry.crack_sites if asking and case.geometry else {}
     if not (listed or of_shape):
         return
     mesh, kind = _whole_mesh(step, body), WeldLine if body.domain.dimension == 3 else PlaneCuts

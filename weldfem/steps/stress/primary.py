@@ -12,7 +12,7 @@ from weldfem.tensors import from_mandel
 
 
 def along_cuts(step: StressStep, body: Body, hottest: Array) -> dict[str, dict[str, Array]]:
-    """By cut: the `stress` at each `time` at which a load turns, and the step's `hottest` nodal `temperature`.
+    """By cut in the metal: the `stress` at each `time` at which a load turns, and the `hottest` nodal `temperature`.
 
     An imposed displacement gives secondary stress, so here it holds its face still.
     """
@@ -24,7 +24,8 @@ def along_cuts(step: StressStep, body: Body, hottest: Array) -> dict[str, dict[s
     times = np.unique(np.clip([0, *turns], 0, step.duration or 0))
     loading, stress_free = body.loading(loads), np.full(body.domain.node_count, body.case.initial_temperature)
     elastic = elastic_copy(body, body.case.initial_temperature)
-    samplers, stresses = {name: cut.sampler(body.born) for name, cut in body.cuts.items()}, []
+    samplers = {name: cut.sampler(body.born) for name, cut in body.cuts.items()}
+    samplers, stresses = {name: one for name, one in samplers.items() if (one.material >= 0).all()}, []
     for time in times:
         elastic.ramp(loading.at(time), stress_free, Accuracy())
         stresses.append({name: one.recovered(elastic.rule, elastic.state.stress) for name, one in samplers.items()})
