@@ -246,4 +246,5 @@ def test_service_and_a_joint_are_assessed_before_the_last_bead_as_in_the_unbranc
         key: approx(value, rel=1e-5, abs=1e-6) if isinstance(value, float) else value for key, value in expected.items()
     }
     assert not [file for file in branched["files"] if "_cap" in file and not file.startswith("tables/cap")]
+    assert "Assessment usage is of the body without second, as step s has it." in branched["assumptions"]
     assert ">nan" not in (tmp_path / "out/report.html").read_text()

@@ -190,7 +190,10 @@ class Fit:
     def _check_cuts_are_laid(self, step: Step) -> None:
         if (born := self.cells_at(step)) is None or born.all():
             return
+        regions = self._timeline.metal_at(step.name).absent
+        absent = ", ".join(region for region in regions if not born[self.mesh.groups[region].cells].all())
         for name, request in self.case.requests(step.name, Request):
+            self.notes.assume(f"Assessment {name} is of the body without {absent}, as step {step.name} has it.")
             for cut in (
                 cut for cut in request.cuts if cut in self.case.cuts and f"cuts.{cut}" not in self.draft.flawed
             ):

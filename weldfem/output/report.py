@@ -91,11 +91,14 @@ def _pictures(case: Case, solution: Solution, results: dict[str, Any], outcomes:
             pictures["assessment_pictures"][name] = list(_drawn(outcome, results["assessments"][name], solution))
         if not solution.steps:
             return pictures
-        *_, last = solution.steps.values()
-        assert last.fields is not None
+        # The last step may be on a branch that lacks some beads.
+        timeline = case.timeline
+        fullest = max(reversed(case.steps), key=lambda step: len(timeline.metal_at(step.name).laid))
+        field = solution.steps[fullest.name].fields
+        assert field is not None
         pictures["pictures"] = {
             step.name: list(step.pictures(SolvedStep(solution.steps[step.name], case, solution, results)))
             for step in case.steps
             if len(case.steps) <= _STEPS_DRAWN or step is case.steps[-1] or step.is_always_drawn
         }
-        return pictures | {"mesh_picture": maps.mesh_picture(last.fields, case)}
+        return pictures | {"mesh_picture": maps.mesh_picture(field, case)}

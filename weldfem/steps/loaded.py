@@ -9,9 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from weldfem.case.loads import Convection, Displacement, FixedTemperature, Force, Load, Radiation, Traction
-from weldfem.case.units import (
-    Duration,
-)
+from weldfem.case.units import Duration
 from weldfem.kinds.step import Step
 from weldfem.kinds.timeline import Effects
 

@@ -9,12 +9,7 @@ from pydantic import Field, model_validator
 
 from weldfem.case.base import Names
 from weldfem.case.loads import Load
-from weldfem.case.units import (
-    Gap,
-    Length,
-    measured,
-    positive,
-)
+from weldfem.case.units import Gap, Length, measured, positive
 from weldfem.kinds.timeline import Effects
 from weldfem.records import Progress, StepRecord
 from weldfem.steps.loaded import LoadedStep

@@ -9,12 +9,7 @@ from pydantic import Field, model_validator
 
 from weldfem.case.base import OptionalNames
 from weldfem.case.loads import Load, Support
-from weldfem.case.units import (
-    Measure,
-    Temperature,
-    measured,
-    positive,
-)
+from weldfem.case.units import Measure, Temperature, measured, positive
 from weldfem.errors import suggest
 from weldfem.kinds.timeline import Effects
 from weldfem.records import Progress, StepRecord

@@ -9,10 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from weldfem.case.loads import Load
-from weldfem.case.units import (
-    Measure,
-    constant,
-)
+from weldfem.case.units import Measure, constant
 from weldfem.kinds.outcome import Figure
 from weldfem.kinds.timeline import Effects
 from weldfem.records import Progress, Solution, StepRecord

@@ -9,11 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from weldfem.case.base import Count, Names
 from weldfem.case.loads import Displacement, Load
-from weldfem.case.units import (
-    Measure,
-    Positive,
-    constant,
-)
+from weldfem.case.units import Measure, Positive, constant
 from weldfem.kinds.outcome import Figure
 from weldfem.kinds.timeline import Effects
 from weldfem.records import Progress, StepRecord

@@ -21,16 +21,16 @@ def records(service: Service, events: Sequence[Transient]) -> list[EventRecord]:
     if not body.domain.can_stand_alone or service.keeps_fields or len(events) < 2 * comm.size:
         return [service.solved(event).record for event in events]
     born = np.concatenate(comm.allgather(body.domain.original_cells[body.born]))
-    with parallel.alone(), closing(Body(body.case, whole := body.domain.alone(), whole.notes)) as twin:
-        twin.add(np.isin(twin.domain.original_cells, born))
-        own = Service(service.step, twin, lambda *_: None)
+    with parallel.alone(), closing(Body(body.case, whole := body.domain.alone(), whole.notes)) as serial:
+        serial.add(np.isin(serial.domain.original_cells, born))
+        own = Service(service.step, serial, lambda *_: None)
         outcomes = []
         for event in events[comm.rank :: comm.size]:
             outcomes.append(_solved(own, event))
             service.done += comm.size
             service.progress(f"{event.name} done", len(outcomes) % 3 == 0)
     parallel.wait_for_all()
-    body.heat.steps += comm.allreduce(twin.heat.steps)
+    body.heat.steps += comm.allreduce(serial.heat.steps)
     by_rank, found = comm.allgather(outcomes), []
     for number in range(len(events)):
         if isinstance(outcome := by_rank[number % comm.size][number // comm.size], SolveError):

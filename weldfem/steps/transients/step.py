@@ -10,9 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from weldfem.case.base import Count, Name, Names, OptionalNames, Switch, repeated
-from weldfem.case.units import (
-    Length,
-)
+from weldfem.case.units import Length
 from weldfem.errors import InputError, suggest
 from weldfem.kinds.step import Step
 from weldfem.kinds.timeline import Effects

@@ -7,11 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from weldfem.case.base import Count, Stated
-from weldfem.case.units import (
-    Duration,
-    Length,
-    Temperature,
-)
+from weldfem.case.units import Duration, Length, Temperature
 from weldfem.steps.weld.goldak import Current, Efficiency, Goldak, Speed, Voltage
 
 

@@ -10,11 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from weldfem.case.base import Names, Switch, repeated
 from weldfem.case.loads import Convection, FixedTemperature, Load, Radiation
-from weldfem.case.units import (
-    Duration,
-    Temperature,
-    is_sequence,
-)
+from weldfem.case.units import Duration, Temperature, is_sequence
 from weldfem.kinds.outcome import Figure
 from weldfem.kinds.timeline import Effects
 from weldfem.records import Mask, Progress, Solution, StepRecord
