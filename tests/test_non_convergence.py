@@ -1,6 +1,7 @@
 """An iteration that runs out says so, the increment is cut back, and what that cannot mend is no result."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from test_plasticity import LAWS, law_of
 
 import weldfem as wf
 from weldfem.materials.laws import creep, return_map
-from weldfem.materials.laws.plasticity import History, Plasticity
+from weldfem.materials.laws.combined import CombinedLaw
 
 METAL = STEEL | {"yield_strength": 200, "isotropic_modulus": 20_000}
 SUPPORTS = {"bottom": "y", "left": "x"}
@@ -26,13 +27,13 @@ def failing_beyond(flow, ranks=(0,)):
     """A law that does not converge, and is 1 % out, in increments of more than this plastic strain."""
     from mpi4py import MPI
 
-    respond = Plasticity.respond
+    respond = CombinedLaw.respond
 
     def failing(law, *arguments):
         response = respond(law, *arguments)
         if response.flow.max(initial=0) > flow and MPI.COMM_WORLD.rank in ranks:
-            response.history.plastic_strain *= 1.01
-            response.converged = False
+            history = replace(response.history, plastic_strain=1.01 * response.history.plastic_strain)
+            return replace(response, history=history, converged=False)
         return response
 
     return failing
@@ -42,9 +43,10 @@ def failing_beyond(flow, ranks=(0,)):
 def test_the_return_converges_on_a_curve_far_steeper_than_youngs_modulus(first_corner):
     """In pure shear from the virgin state, the von Mises stress lies on the curve."""
     points = [[0, 200], [first_corner, 400], [0.1, 500]]
-    law = law_of(STEEL | {"stress_strain": [{"temperature": 20, "points": points}], "hardening": "kinematic"}, 401)
+    curve = {"stress_strain": [{"temperature": 20, "points": points}], "hardening": "kinematic"}
+    law = law_of(STEEL | curve, 401, components=6)
     strain = np.linspace(2e-3, 2.5e-3, 401)[:, None] * np.eye(1, 6, 3)
-    response = law.respond(strain, History.virgin(401, law.terms, 6), law.properties(np.full(401, 20.0)))
+    response = law.respond(strain, law.virgin(), law.conditions(np.full(401, 20.0)))
     assert response.converged and (response.flow > first_corner).any()
     assert 1.5**0.5 * response.stress[:, 3] == pytest.approx(np.interp(response.flow, *np.transpose(points)), rel=1e-7)
 
@@ -52,8 +54,8 @@ def test_the_return_converges_on_a_curve_far_steeper_than_youngs_modulus(first_c
 @pytest.mark.parametrize("limit", ["_MOST_SUBSTITUTIONS", "_MOST_THICKNESSES"])
 def test_the_return_reports_an_iteration_that_runs_out(monkeypatch, limit):
     law = law_of(STEEL | LAWS["kinematic curve"], plane_stress=True)
-    arguments = np.array([[0.01, 0, 0, 0]]), History.virgin(1, law.terms, 4), law.properties(np.array([20.0]))
-    monkeypatch.setattr("weldfem.materials.laws.plasticity.return_map", return_map.return_map.py_func)
+    arguments = np.array([[0.01, 0, 0, 0]]), law.virgin(), law.conditions(np.array([20.0]))
+    monkeypatch.setattr(return_map, "return_map", return_map.return_map.py_func)
     assert law.respond(*arguments).converged
     monkeypatch.setattr(return_map, limit, 1)
     assert not law.respond(*arguments).converged
@@ -67,7 +69,7 @@ def check_cut_back(results):
 
 
 def test_the_increment_is_cut_back_until_the_law_converges(tmp_path, monkeypatch):
-    monkeypatch.setattr(Plasticity, "respond", failing_beyond(5e-4))
+    monkeypatch.setattr(CombinedLaw, "respond", failing_beyond(5e-4))
     check_cut_back(pulled(tmp_path))
 
 
@@ -91,7 +93,7 @@ HEATING = wf.HeatTreatmentStep(
     "step", [wf.StressStep(name="s", loads=[PULL]), wf.LimitLoadStep(name="s", loads=[PULL])], ids=lambda s: s.kind
 )
 def test_a_law_that_never_converges_is_no_result(tmp_path, monkeypatch, step):
-    monkeypatch.setattr(Plasticity, "respond", failing_beyond(0))
+    monkeypatch.setattr(CombinedLaw, "respond", failing_beyond(0))
     with pytest.raises(wf.SolveError, match=r"yield surface.* did not converge"):
         run(block(tmp_path, "plane_stress"), METAL, [step], SUPPORTS)
 
@@ -125,7 +127,7 @@ def test_an_error_that_the_smallest_increments_leave_is_warned_of_with_its_size(
 
 
 def test_a_large_error_that_the_smallest_increments_leave_is_no_result(tmp_path, monkeypatch):
-    monkeypatch.setattr("weldfem.fem.mechanics.increments._SHORTFALLS", (0.001, 0.01))
+    monkeypatch.setattr("weldfem.fem.mechanics.ramp._SHORTFALLS", (0.001, 0.01))
     with pytest.raises(wf.SolveError, match="smallest increments leave an error"):
         turned(tmp_path, 10_000)
 
@@ -137,7 +139,7 @@ if __name__ == "__main__":
 
     own = Path(sys.argv[1]) / str(MPI.COMM_WORLD.rank)
     own.mkdir()
-    Plasticity.respond = failing_beyond(5e-4, ranks=(1,))
+    CombinedLaw.respond = failing_beyond(5e-4, ranks=(1,))
     found = pulled(own)
     if MPI.COMM_WORLD.rank == 0:
         check_cut_back(found)

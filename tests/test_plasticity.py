@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from support import STEEL
 
 import weldfem as wf
-from weldfem.materials.laws.plasticity import History, Plasticity
+from weldfem.materials.laws.combined import CombinedLaw
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 
@@ -24,35 +24,37 @@ LAWS = {
 }
 
 
-def law_of(keys, points=1, plane_stress=False):
-    return Plasticity([Metal("m", wf.Material(regions="all", **keys))], np.zeros(points, int), plane_stress)
+def law_of(keys, points=1, plane_stress=False, components=4):
+    return CombinedLaw(
+        [Metal("m", wf.Material(regions="all", **keys))], np.zeros(points, int), components, plane_stress
+    )
 
 
 @pytest.mark.parametrize("name", LAWS)
 @pytest.mark.parametrize(("components", "plane_stress"), [(6, False), (4, False), (4, True)])
 def test_tangent_matches_finite_differences_after_a_turning_path(name, components, plane_stress):
     random, points = np.random.default_rng(1), 200
-    law = law_of(STEEL | LAWS[name], points, plane_stress)
-    properties, history = law.properties(np.full(points, 150.0)), History.virgin(points, law.terms, components)
+    law = law_of(STEEL | LAWS[name], points, plane_stress, components)
+    conditions, history = law.conditions(np.full(points, 150.0)), law.virgin()
     strain = np.zeros((points, components))
     for _ in range(3):
-        history = law.respond(strain, history, properties).history
+        history = law.respond(strain, history, conditions).history
         strain = strain + random.normal(size=strain.shape) * 10 ** random.uniform(-3.5, -1.8, (points, 1))
-    response = law.respond(strain, history, properties)
+    response = law.respond(strain, history, conditions)
     assert (response.flow > 0).mean() > 0.5
     for column, nudge in enumerate(1e-8 * np.eye(components)):
-        ahead, behind = (law.respond(strain + sign * nudge, history, properties).stress for sign in (1, -1))
+        ahead, behind = (law.respond(strain + sign * nudge, history, conditions).stress for sign in (1, -1))
         assert response.tangent()[:, :, column] == pytest.approx((ahead - behind) / 2e-8, abs=1e-5 * 200_000)
 
 
 def pull(keys, strains, temperature=20.0):
     """The stress in a bar at each of these axial strains."""
     law = law_of(keys, plane_stress=True)
-    properties, history, stresses = law.properties(np.array([temperature])), History.virgin(1, law.terms, 4), []
+    conditions, history, stresses = law.conditions(np.array([temperature])), law.virgin(), []
     for axial in strains:
 
         def respond(lateral, axial=axial, history=history):
-            return law.respond(np.array([[axial, lateral, 0, 0]]), history, properties)
+            return law.respond(np.array([[axial, lateral, 0, 0]]), history, conditions)
 
         response = respond(brentq(lambda lateral: respond(lateral).stress[0, 1], -0.2, 0.2, xtol=1e-15))
         history = response.history
@@ -93,10 +95,10 @@ def test_linear_hardening_yields_in_reverse_where_its_rule_says(name, reverse_yi
 def test_annealing_erases_the_hardening_and_keeps_the_shape():
     law = law_of(STEEL | LAWS["mixed"] | {"annealing_temperature": 800})
     strain = np.array([[0, 0, 0, 0.02]])
-    cold = law.respond(strain, History.virgin(1, 1, 4), law.properties(np.array([20.0]))).history
-    hot = law.respond(cold.inelastic_strain, cold, law.properties(np.array([900.0]))).history
+    cold = law.respond(strain, law.virgin(), law.conditions(np.array([20.0]))).history
+    hot = law.respond(cold.inelastic_strain, cold, law.conditions(np.array([900.0]))).history
     assert cold.plastic_strain > 0.01
-    assert not hot.plastic_strain.any() and not hot.back_strain.any()
+    assert not hot.plastic_strain.any() and not hot.variables["back_strain"].any()
     assert hot.inelastic_strain == pytest.approx(cold.inelastic_strain)
 
 

@@ -37,7 +37,7 @@ _OF_MECHANICS = {
     "points/stress": "mechanics.state.stress",
     "points/inelastic_strain": "mechanics.state.history.inelastic_strain",
     "points/plastic_strain": "mechanics.state.history.plastic_strain",
-    "points/back_strain": "mechanics.state.history.back_strain",
+    "points/": "mechanics.state.history.variables",  # those that the laws declare
     "points/born": "mechanics.born",
     "points/strength_factor": "mechanics.strength_factor",
 }

@@ -6,16 +6,12 @@ from functools import reduce
 import numpy as np
 
 from weldfem.export.text import row
-from weldfem.materials.laws.hardening import Hardening
+from weldfem.materials.laws.law import Law
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array
 
 _FAR_STRAIN = 100.0  # CalculiX stops hardening at a curve's last point
-
-
-def hardens(moduli: list[Table]) -> bool:
-    return any(modulus.values.any() for modulus in moduli)
 
 
 def thermal_cards(metal: Metal) -> Iterator[str]:
@@ -63,10 +59,9 @@ def _expansion(metal: Metal) -> Array:
     return np.r_[np.c_[solid, table(solid)], np.c_[molten, metal.thermal_strain(molten) / (molten - 20)]]
 
 
-def _plastic(law: Hardening) -> Iterator[str]:
-    moduli = law.isotropic
-    strains = np.r_[0, law.saturation[law.saturation < _FAR_STRAIN], _FAR_STRAIN]
+def _plastic(law: Law) -> Iterator[str]:
     yield "*PLASTIC"
-    for at in _knots(law.yield_strength, *moduli):
-        stresses = law.yield_strength(at) + np.minimum.outer(strains, law.saturation) @ [m(at) for m in moduli]
-        yield from (row(stress, strain, at) for stress, strain in zip(stresses, strains, strict=True))
+    for at in _knots(*law.tables):
+        curve = law.flow_curve(at)
+        strains = np.r_[curve.strain, _FAR_STRAIN]
+        yield from (row(stress, strain, at) for stress, strain in zip(curve.stress_at(strains), strains, strict=True))

@@ -7,7 +7,6 @@ import numpy as np
 from weldfem.case.case import Case
 from weldfem.case.loads import Convection, Displacement, Radiation
 from weldfem.export.grid import AXES, Grid
-from weldfem.export.materials import hardens
 from weldfem.materials.metal import Metal
 from weldfem.steps.loaded import LoadedStep
 
@@ -65,14 +64,14 @@ def _of_films(step: LoadedStep, grid: Grid) -> Iterator[str]:
 def _of_hardening(metal: Metal, hottest: float) -> Iterator[str]:
     if not (law := metal.hardening):
         return
-    kinematic, isotropic = hardens(law.kinematic), hardens(law.isotropic)
+    kinematic, isotropic = "kinematic" in law.rules, "isotropic" in law.rules
     if kinematic:
         # In its small-strain law, the back stress moves against the flow: a bar that should harden softens.
         yield (
             f"{'mixed' if isotropic else 'kinematic'} hardening cannot be exported, as CalculiX 2.20 gets the back "
             'stress wrong at small strains. Compare with an isotropic_modulus, or with hardening = "isotropic".'
         )
-    if len(law.saturation) + 2 > _MOST_POINTS:
+    if len(law.flow_curve(hottest).strain) + 1 > _MOST_POINTS:
         yield f"the stress_strain curves have more points than CalculiX keeps. Give at most {_MOST_POINTS - 1} strains."
     annealing = metal.stated.annealing_temperature
     if (kinematic or isotropic) and annealing is not None and hottest >= annealing:

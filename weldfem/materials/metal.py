@@ -9,17 +9,22 @@ import numpy as np
 from weldfem.case.draft import Draft
 from weldfem.case.material import Material
 from weldfem.errors import InputError
-from weldfem.materials.laws.hardening import hardening_of
+from weldfem.materials.laws.registry import LAWS, law_of
 from weldfem.materials.shipped import look_up
 from weldfem.materials.table import Table
 from weldfem.records import Array
 
-_HARDENING_KEYS = {"kinematic_modulus", "isotropic_modulus", "stress_strain"}
 _MEAN_EXPANSION_FROM = 20.0  # °C
 
 
 class Metal:
-    """`stated` holds every property; `origins` says where each one came from."""
+    """One material of a case.
+
+    Attributes:
+        stated: Every property, the case's own over those of its library.
+        origins: Where each property came from, and whether it is an estimate.
+        hardening: Its law of plasticity, or None if it is elastic.
+    """
 
     def __init__(self, name: str, given: Material) -> None:
         self.name, self.title = name, name
@@ -31,14 +36,15 @@ class Metal:
         try:
             if given.library:
                 self._complete_from_library(given.library, own)
-            self.hardening = hardening_of(self.stated)
+            self.hardening = law_of(self.stated)
         except ValueError as error:
             raise InputError(f"materials.{name}: {str(error).rstrip('.')}.") from None
         self._tables: dict[str, Table] = {}
 
     def _complete_from_library(self, name: str, own: dict[str, Any]) -> None:
         entry = look_up(name)
-        replaced = set(own) | (_HARDENING_KEYS if _HARDENING_KEYS & set(own) else set())
+        of_hardening = {key for law in LAWS for key in law.keys}
+        replaced = set(own) | (of_hardening if of_hardening & set(own) else set())
         replaced |= {"yield_strength"} if "stress_strain" in own else set()
         kept = {key: value for key, value in entry.values.items() if key not in replaced}
         self.title = entry.title

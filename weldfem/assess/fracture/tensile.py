@@ -9,8 +9,6 @@ import numpy as np
 from weldfem.assess.fracture.diagram import Tensile
 from weldfem.assess.fracture.plate import Plate, metal_of, temperature_of
 from weldfem.kinds.assessment import Context
-from weldfem.materials.laws.hardening import Hardening
-from weldfem.records import Array
 
 if TYPE_CHECKING:
     from weldfem.assess.fracture.failure_assessment import FailureAssessment
@@ -46,13 +44,15 @@ def tensile_of(part: str, plate: Plate, assessment: FailureAssessment, context: 
         )
     if assessment.option == 1:
         return Tensile(strength, tensile, modulus)
-    # A hardening modulus will not do: its sharp knee leaves out the strain that decides J near Lr = 1.
-    if metal is None or metal.hardening is None or not metal.has("stress_strain"):
+    flow = metal.hardening.flow_curve(temperature) if metal and metal.hardening else None
+    # A straight line will not do: its sharp knee leaves out the strain that decides J near Lr = 1.
+    if metal is None or flow is None or len(flow.strain) == 1:
         raise assessment.refusal(
             f"option 2 needs the {part} metal's curve. "
             f"Name a material with stress_strain in {part}_material, or use option = 1."
         )
-    curve = _curve(metal.hardening, temperature)
+    # Rounding must not tilt a plateau.
+    curve = np.column_stack([flow.strain, np.maximum.accumulate(flow.stress.round(8))])
     first, proof = curve[0, 1], np.interp(_PROOF_STRAIN, curve[:, 0], curve[:, 1])
     if not 0.99 * first <= strength <= 1.01 * proof:
         raise assessment.refusal(
@@ -70,11 +70,3 @@ def crack_tip_modulus(plate: Plate, weld: Tensile, assessment: FailureAssessment
     if metal and metal.has("poisson_ratio"):
         poisson = float(metal.table("poisson_ratio")(temperature_of(assessment, context)))
     return weld.young_modulus / (1 - poisson**2)
-
-
-def _curve(hardening: Hardening, temperature: float) -> Array:
-    strains = np.r_[0, hardening.saturation]
-    moduli = [k(temperature) + i(temperature) for k, i in zip(hardening.kinematic, hardening.isotropic, strict=True)]
-    stresses = hardening.yield_strength(temperature) + np.minimum.outer(strains, hardening.saturation) @ moduli
-    # Rounding must not tilt a plateau.
-    return np.column_stack([strains, np.maximum.accumulate(stresses.round(8))])

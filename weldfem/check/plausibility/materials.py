@@ -111,7 +111,7 @@ def _hardened_twice(metal: Metal, given: Material, case: Case) -> Iterator[Slip]
         return
     # The repeats of a sensitivity study change the rule on purpose, and have not written it.
     key = next((key for key in ("hardening", "isotropic_modulus") if key in given._written and getattr(given, key)), "")
-    is_isotropic = key and given.hardening != "kinematic" and any(np.any(t.values) for t in metal.hardening.isotropic)
+    is_isotropic = key and given.hardening != "kinematic" and "isotropic" in metal.hardening.rules
     if is_isotropic and given.yield_strength is None and not given.stress_strain:
         strength = metal.hardening.yield_strength(20)
         yield Slip(

@@ -1,8 +1,4 @@
-"""The way to plastic collapse, followed by the displacement that the loads work on.
-
-Under that control every increment has a solution, on the plateau too, and the load is an outcome. So a failure to
-converge is never mistaken for collapse.
-"""
+"""The way to plastic collapse, followed by the displacement that the loads work on."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,6 +10,7 @@ from weldfem.fem.mechanics.equilibrium import LAW_FAILED, Equilibrium
 from weldfem.fem.mechanics.increments import State
 from weldfem.fem.mechanics.loading import Action
 from weldfem.fem.mechanics.solver import Mechanics
+from weldfem.materials.laws.mandel import equivalent
 from weldfem.records import Array, Mask
 
 _BALANCE = 1e-3  # forces out of balance in the mean, as a part of the lowest yield strength
@@ -34,18 +31,31 @@ class Station:
 
 
 class Collapse(Equilibrium):
-    """Perfectly plastic equilibrium under loads of unknown size."""
+    """Perfectly plastic equilibrium under a pattern of loads f, whose factor λ is an unknown:
+
+        f_internal(u) = λ f,    f · u = travel
+
+    Under that control every increment has a solution, on the plateau too, and the load is an outcome. So a failure to
+    converge is never mistaken for collapse. With K the tangent and m = K⁻¹ f, each iteration takes
+
+        λ = m · f_internal / (m · f),    δu = δ − m (f · δ) / (f · m),    δ = −K⁻¹ (f_internal − λ f)
+
+    which keeps the travel. Imposed displacements need none of this: they are scaled, and their reactions are the load.
+    """
 
     def follow(self, action: Action, temperature: Array, born: Mask, bend: float) -> Iterator[Station]:
-        """Stations from first yield on, each within about `bend` of the line through the last two.
+        """Stations from first yield on. There is no last one, and none at all if the loads stress nothing.
 
-        There is no last one, and none at all if the loads stress nothing.
+        Args:
+            action: The pattern of forces, or of imposed displacements.
+            temperature: (nodes,) In °C. It sets the strengths, and the body is stress-free at it.
+            born: The cells that are in place.
+            bend: Each station's effort is within about this part of the line through the last two.
         """
-        mechanics = Mechanics(self, temperature, born)
+        mechanics = Mechanics(self, temperature, born, hardens=False)
         virgin, self._material = mechanics.state, mechanics.law
-        hardening = mechanics.properties(virgin.temperature)
-        self._properties = replace(hardening, kinematic=0 * hardening.kinematic, isotropic=0 * hardening.isotropic)
-        self.yield_strength = hardening.yield_strength
+        self._conditions = mechanics.conditions(virgin.temperature)
+        self.yield_strength = self._conditions.yield_strength
         self._weakest = self.domain.smallest(self.yield_strength)
         self.hold(action.held)
         self.factorisation_cost = 0
@@ -74,7 +84,7 @@ class Collapse(Equilibrium):
 
     def _first_yield(self, virgin: State) -> Station | None:
         """The elastic answer, scaled until its worst point yields."""
-        domain, elastic = self.domain, replace(self._properties, yield_strength=np.full(self.rule.size, np.inf))
+        domain, elastic = self.domain, self._conditions.elastic()
         self._law = lambda strain: self._material.respond(strain, virgin.history, elastic)
         self._force = self._pattern
         unknowns = np.zeros(self.size) if self._imposed is None else self._imposed
@@ -88,7 +98,7 @@ class Collapse(Equilibrium):
             raise SolveError("no elastic equilibrium was found. Check the supports")
         if not domain.largest(np.abs(strain)) * self.rule.shortest_length > 1e-13 * domain.largest(np.abs(unknowns)):
             return None
-        utilisation = domain.largest(np.sqrt(1.5) * np.linalg.norm(_deviator(stress), axis=1) / self.yield_strength)
+        utilisation = domain.largest(equivalent(stress) / self.yield_strength)
         scale = 1 / max(utilisation, 1e-6 * domain.largest(np.abs(stress)) / self._weakest)
         linear = {
             "unknowns": unknowns,
@@ -104,9 +114,9 @@ class Collapse(Equilibrium):
 
     def _increment(self, last: Station, guess: Array, step: float) -> State | None:
         self._work, self.has_factors = step * last.effort, False
-        history, properties = last.state.history, self._properties
+        history, conditions = last.state.history, self._conditions
         unknowns = self.solve(
-            guess, self._force, lambda strain: self._material.respond(strain, history, properties), 0, last.state.stress
+            guess, self._force, lambda strain: self._material.respond(strain, history, conditions), 0, last.state.stress
         )
         if unknowns is None:
             return None
@@ -150,9 +160,3 @@ class Collapse(Equilibrium):
         unbalanced = np.sqrt(self.dot(residual, residual / self._areas) / self.dot(self._areas, np.ones(self.size)))
         energy = abs(self.dot(residual, correction)) / self._work
         return float(np.max([unbalanced / self._weakest / _BALANCE, np.sqrt(energy / _ENERGY)]))
-
-
-def _deviator(tensors: Array) -> Array:
-    deviator = tensors.copy()
-    deviator[:, :3] -= tensors[:, :3].mean(axis=1, keepdims=True)
-    return deviator

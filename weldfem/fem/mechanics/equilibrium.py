@@ -1,10 +1,4 @@
-"""The equations of equilibrium at the end of one increment.
-
-    ∫ σ : ε(v) dx = f(v)        with the tangent        ∫ ε(v) : D : ε(δu) dx
-
-σ and D are quadrature functions that the material law fills. The unknowns are the nodal displacements and then,
-in generalized plane strain, the amplitudes of the strain out of the plane.
-"""
+"""The equations of equilibrium at the end of one increment."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,7 +12,7 @@ from weldfem.fem.bfgs import LimitedMemoryBFGS
 from weldfem.fem.domain import Domain
 from weldfem.fem.linear_algebra.system import ACCURATE, Assembler, LinearSystem
 from weldfem.fem.quadrature import Quadrature
-from weldfem.materials.laws.plasticity import Response
+from weldfem.materials.laws.law import Response
 from weldfem.records import Array, Mask
 
 # This part of the fully integrated elastic stiffness is added to the tangent, never to the residual. It keeps the
@@ -44,9 +38,28 @@ def strain(u: Any, domain: Domain) -> Any:
 
 
 class Equilibrium:
+    """The residual and the tangent of static equilibrium at small strains, in the form that `newton.solve` takes.
+
+        residual    r(v) = ∫ σ(ε(u)) · ε(v) dV − f(v)
+        tangent     K(δu, v) = ∫ ε(v) · D ε(δu) dV
+
+    The material law fills σ and D = dσ/dε at the quadrature points. The unknowns are the nodal displacements in mm
+    and then, in generalized plane strain, the three amplitudes of the strain out of the plane.
+
+    Plastic flow keeps the volume, which would lock a fully integrated cell. So quadratic cells have reduced
+    integration, and linear ones their cell's mean dilatation (the B-bar method of Nagtegaal, Parks and Rice).
+
+    Attributes:
+        rule: The quadrature points, at which the state is kept.
+        components: Of a Mandel vector: 4 in 2D, and 6 in 3D.
+        size: The number of unknowns on this rank, of which the first `nodal` are displacements.
+        held: (size,) The unknowns that are given.
+        has_factors: Whether the last factorisation may serve for further iterations.
+        law_failed: Whether the last solve failed in the material law.
+    """
+
     def __init__(self, domain: Domain) -> None:
         self.domain, cell = domain, domain.cell
-        # Reduced integration keeps quadratic cells from locking. Linear ones get their cell's mean dilatation.
         self.rule = rule = Quadrature(domain, cell.order if cell.is_simplex else 3)
         self.mean_dilatation = cell.order == 1 and domain.model != "plane_stress"
         self.components = components = 6 if domain.dimension == 3 else 4
@@ -100,6 +113,7 @@ class Equilibrium:
         return np.c_[np.ones(rule.size), rule.points - centroid]
 
     def hold(self, held: Mask) -> None:
+        """Let these unknowns be the given ones."""
         if not self._is_stabilised or self.domain.anywhere(held != self.held):
             self.held = held
             self.system.hold(held[: self.nodal])
@@ -107,6 +121,7 @@ class Equilibrium:
             self._is_stabilised, self.has_factors = True, False
 
     def strain(self, unknowns: Array) -> Array:
+        """(points, components): the total strain, as Mandel vectors."""
         self._displacement.x.array[:] = unknowns[: self.nodal]
         values = self._strain.eval(self.domain.mesh, self._cells).reshape(self.rule.size, self.components)
         if self.modes.size:
@@ -117,7 +132,7 @@ class Equilibrium:
         return values
 
     def forces(self, stress: Array) -> Array:
-        """What `stress` puts on each unknown."""
+        """The internal force ∫ σ · ε(v) dV on each unknown in N, from a stress of (points, components) in MPa."""
         self._stress[:] = stress
         nodal = self._assemble([self._force_form])
         if not self.modes.shape[1]:
@@ -132,10 +147,18 @@ class Equilibrium:
         tolerance: float,
         expected: Array | None = None,
     ) -> Array | None:
-        """Balance `force` to within `tolerance` of the largest stress. The held unknowns keep their guess.
+        """Find the unknowns that are in balance with `force`, by Newton's method.
 
-        `expected` is a guess at the stress, which steers the tangent. The answer is None on all ranks if there is no
-        balance, or if the law has not converged in it on any of them, which `law_failed` then tells.
+        Args:
+            guess: (size,) Where to start. The held unknowns keep these values.
+            force: (size,) The applied forces, in N.
+            law: Gives the response to a total strain of (points, components).
+            tolerance: The force out of balance on any node, over its area, as a part of the largest stress.
+            expected: (points, components) A guess at the stress in MPa, which steers the tangent.
+
+        Returns:
+            The unknowns, for which `response`, `total_strain` and `reactions` then hold. None on all ranks if there
+            is no balance, or if the law has not converged in it on any of them, which `law_failed` then tells.
         """
         self._expected = lambda strain: expected
         self.bfgs = self._bfgs if 0 < tolerance <= _LOOSEST_WITH_BFGS else None
@@ -165,6 +188,7 @@ class Equilibrium:
             self._relative_tolerance, self.has_factors = _ROUGH, False
 
     def factorise(self) -> None:
+        """Assemble and factorise the tangent at the last residual's unknowns."""
         strain, stress = self.total_strain, self.response.stress
         expected = self._expected(strain)
         tangent = self.response.tangent(expected)

@@ -1,13 +1,12 @@
-"""The state of a body under stress, and the increments that take it from one to the next."""
+"""The state of a body under stress, and the one loop of increments that takes it from each state to the next."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from weldfem.errors import SolveError
-from weldfem.materials.laws.plasticity import History
-from weldfem.records import Array, Notes
-
-# Of the yield strength. A shortfall is told as the first of these that it is within, and beyond them is no result.
-_SHORTFALLS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05)
+from weldfem.materials.laws.law import History
+from weldfem.records import Array
 
 
 @dataclass(frozen=True)
@@ -20,39 +19,26 @@ class Accuracy:
     largest_yielding: float = 0.2  # the part of the ramp that an increment may cover if anything yields
 
     def refined(self, factor: float) -> "Accuracy":
+        """For increments that are `factor` times as short. The error of backward Euler goes as the length squared."""
         return Accuracy(
             self.balance, self.path / factor**2, self.temperature_change / factor, self.largest_yielding / factor
         )
 
 
-@dataclass
-class Shortfall:
-    """The sum of the errors of a ramp's increments that are too inaccurate, and too short to be cut back."""
-
-    error: float = 0.0  # as a part of the yield strength
-
-    def add(self, error: float, done: float) -> None:
-        self.error += error
-        if self.error > _SHORTFALLS[-1]:
-            raise SolveError(
-                f"at {done:.1%} of the way to the new loads, even the smallest increments leave an error of "
-                f"{self.error:.1%} of the yield strength. The loads may be more than the body can carry: check them, "
-                "their units and the strengths, or apply them in several steps"
-            )
-
-    def report(self, notes: Notes) -> None:
-        if self.error:
-            within = next(bound for bound in _SHORTFALLS if self.error <= bound)
-            notes.warn(
-                "Even the smallest increments could not follow a sudden plastic flow, so the stress where the metal "
-                f"yields may be out by up to {within:.1%} of the yield strength. "
-                "Check the loads, or apply them in several steps."
-            )
-
-
 @dataclass(frozen=True)
 class State:
-    """A converged state. Stresses and strains are Mandel vectors at the quadrature points."""
+    """A converged state. Its arrays are never changed in place, so states may share them.
+
+    Attributes:
+        unknowns: (unknowns,) The displacements in mm, and then any modes of strain out of the plane.
+        force: (unknowns,) The applied forces, in N.
+        reactions: (unknowns,) The forces on the held unknowns, in N.
+        temperature: (points,) In °C, at the quadrature points.
+        strain: (points, components) The total strain, as Mandel vectors.
+        thermal_strain: (points,) In each direction.
+        stress: (points, components) In MPa. Zero in a bead that is not laid.
+        history: The state of the material law.
+    """
 
     unknowns: Array
     force: Array
@@ -64,17 +50,43 @@ class State:
     history: History
 
 
-@dataclass(frozen=True)
-class Increment:
-    span: tuple[float, float]  # the part of its ramp that it covers
-    force: Array
-    imposed: Array
-    temperature: Array
-    ratio: float | None  # its length over that of the last one
-    balance: float
-    hopeless: float  # it is not solved if the first guess already has a greater error
-    excess: Array | float = 0  # by which the ramp starts beyond the yield surface, in metal that has just weakened
+class Incremental(ABC):
+    """A path that is followed in increments of adaptive length: a ramp of loads, or a time of creep.
 
-    def reserve(self, part: float) -> Array | float:
-        """What is left of the excess, as added strength, at this `part` of the increment."""
-        return self.excess * (1 - self.span[0] - part * (self.span[1] - self.span[0]))
+    A subclass solves an increment, judges its error and proposes the next length. An increment that is rejected
+    leaves no trace, and is tried again shorter. All ranks must come to the same judgement.
+
+    Attributes:
+        stretch: An increment grows by up to this factor if it then ends the path.
+        shortest: The part of the path below which a rejected increment is not cut back any further.
+    """
+
+    stretch: float
+    shortest: float
+
+    @abstractmethod
+    def attempt(self, start: float, end: float, length: float) -> tuple[bool, float]:
+        """Solve one increment, and move the body if it is accepted. Returns whether it was, and the next length."""
+
+    @abstractmethod
+    def failure(self, reached: float) -> str:
+        """Why the path cannot be followed beyond this place, with a remedy."""
+
+    def increments(self, total: float, first: float) -> Iterator[float]:
+        """Go from 0 to `total`, trying the length `first` first, and yield the end of each accepted increment.
+
+        Raises:
+            SolveError: Even the shortest increment is rejected.
+        """
+        reached, length = 0.0, first
+        while reached < total:
+            left = total - reached
+            # Two equal increments end the path better than a long one and a sliver.
+            length = left if left < self.stretch * length else min(length, left / 2)
+            end = total if length == left else reached + length
+            accepted, length = self.attempt(reached, end, length)
+            if accepted:
+                reached = end
+                yield reached
+            elif length < self.shortest * total:
+                raise SolveError(self.failure(reached))

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from weldfem.fem.mechanics.increments import Accuracy, Increment, State
+from weldfem.fem.mechanics.increments import Accuracy, State
 from weldfem.fem.mechanics.loading import Action
+from weldfem.fem.mechanics.ramp import Increment, Ramp
 from weldfem.fem.mechanics.solver import Mechanics
-from weldfem.materials.laws.plasticity import Properties
+from weldfem.materials.laws.law import Conditions
 from weldfem.records import Array
 
 PLASTICITY = 1e-4  # 1/MPa: the strain that a whole transformation adds under a unit stress. An estimate.
@@ -22,49 +23,49 @@ class Phases:
     strength_factor: Array
 
 
-def ramp(
-    mechanics: Mechanics,
-    phases: tuple[Phases, Phases],
-    action: Action,
-    temperature: Array,
-    accuracy: Accuracy,
-    continuing: bool,
-) -> None:
-    """`Mechanics.ramp`, while the `phases` go from the first to the second."""
-    twin = _Transforming(mechanics, *phases)
-    twin.ramp(action, temperature, accuracy, continuing)
-    vars(mechanics).update({key: vars(twin)[key] for key in vars(mechanics)})
+class TransformingRamp(Ramp):
+    """A ramp along which the phases go in a straight line too.
 
+    Transformation plasticity has the form of Greenwood and Johnson, and acts while austenite decomposes:
 
-class _Transforming(Mechanics):
-    """Each increment leaves its transformation strains in the inelastic strain, so later steps need know nothing.
+        dε = (3/2) K dev σ dφ,    φ = z (2 − z),    z = 1 − austenite
 
-    Transformation plasticity is dε = 3/2 K s dφ, with φ = z (2 − z) of the transformed part z = 1 − austenite.
-    By backward Euler, that is a lower shear modulus for the length of the increment.
+    By backward Euler, that is a shear modulus of G / (1 + 3 G K Δφ) for the length of the increment, whatever the law.
+    Each increment leaves this strain and the change of volume in the inelastic strain, so later steps need know
+    nothing of them.
+
+    Args:
+        phases: Those at the start and at the end. The other arguments are those of `Ramp`.
     """
 
-    def __init__(self, mechanics: Mechanics, start: Phases, end: Phases) -> None:
-        vars(self).update(vars(mechanics))
-        self._start, self._end = start, end
-        self._swelling, self._compliance = np.zeros((2, self.rule.size))
+    def __init__(
+        self,
+        mechanics: Mechanics,
+        action: Action,
+        temperature: Array,
+        accuracy: Accuracy,
+        phases: tuple[Phases, Phases],
+    ) -> None:
+        super().__init__(mechanics, action, temperature, accuracy)
+        self._phases = phases
 
-    def _excess(self) -> float:
+    def overstress(self) -> float:
         """None, as the strength here follows the phases from increment to increment."""
         return 0
 
-    def properties(self, temperature: Array, before: Array | None = None) -> Properties:
-        properties = super().properties(temperature, before)
-        properties.thermal_strain += self._swelling
-        properties.shear_modulus /= 1 + 3 * properties.shear_modulus * self._compliance
-        return properties
+    def conditions(self, increment: Increment, temperature: Array, before: Array, part: float) -> Conditions:
+        conditions = super().conditions(increment, temperature, before, part)
+        conditions.thermal_strain += self._swelling
+        conditions.shear_modulus /= 1 + 3 * conditions.shear_modulus * self._compliance
+        return conditions
 
-    def _increment(self, increment: Increment) -> tuple[State | None, float]:
-        start, end, (since, until) = self._start, self._end, increment.span
+    def solve(self, increment: Increment) -> tuple[State | None, float]:
+        (start, end), (since, until) = self._phases, increment.span
         was, now = (start.austenite + part * (end.austenite - start.austenite) for part in increment.span)
-        self._compliance = PLASTICITY * np.maximum(was**2 - now**2, 0)
+        self._compliance = PLASTICITY * np.maximum(was**2 - now**2, 0)  # K Δφ
         self._swelling = (until - since) * (end.strain - start.strain)
-        self.strength_factor = start.strength_factor + until * (end.strength_factor - start.strength_factor)
-        state, error = super()._increment(increment)
+        self.mechanics.strength_factor = start.strength_factor + until * (end.strength_factor - start.strength_factor)
+        state, error = super().solve(increment)
         if state is None:
             return None, error
         inelastic = state.history.inelastic_strain + 1.5 * self._compliance[:, None] * state.stress

@@ -54,18 +54,14 @@ class JIntegral:
         slopes = domain.cell.shape_functions(self.rule.reference)[1:]
         jacobians = np.einsum("iqn,cnj->cqij", slopes, domain.points[domain.cell_nodes])
         self._slopes = np.linalg.solve(jacobians, slopes.transpose(1, 0, 2))
-        self._properties = law = mechanics.law.properties(state.temperature)
+        self._conditions = conditions = mechanics.law.conditions(state.temperature)
 
         mean = state.stress[:, :3].mean(axis=1)
         self._deviator = state.stress - np.outer(mean, [1, 1, 1, 0])
-        self._distortion = (self._deviator**2).sum(axis=1) / (4 * law.shear_modulus)
-        self._dilatation = mean**2 / (2 * law.bulk_modulus)
+        self._distortion = (self._deviator**2).sum(axis=1) / (4 * conditions.shear_modulus)
+        self._dilatation = mean**2 / (2 * conditions.bulk_modulus)
         # While loading is proportional, the plastic work is the area under the hardening curve.
-        plastic = state.history.plastic_strain
-        moduli, hardened = law.isotropic + law.kinematic, np.minimum(plastic[:, None], law.saturation)
-        strength = np.where(plastic > 0, law.yield_strength, 0)
-        self._flow_stress = strength + (moduli * hardened).sum(axis=1)
-        plastic_work = self._flow_stress * plastic - (moduli * hardened**2).sum(axis=1) / 2
+        self._flow_stress, plastic_work = mechanics.law.on_flow_curve(state.history.plastic_strain, state.temperature)
         self._work = self._distortion + self._dilatation + plastic_work
 
     def _gradient(self, by_cell: Array) -> Array:
@@ -183,7 +179,7 @@ class JIntegral:
 
     def modulus(self, tip: CrackTip) -> float:
         """E′ at the tip. Between two metals, it is the harmonic mean."""
-        shear, bulk = self._properties.shear_modulus, self._properties.bulk_modulus
+        shear, bulk = self._conditions.shear_modulus, self._conditions.bulk_modulus
         poisson = (3 * bulk - 2 * shear) / (6 * bulk + 2 * shear)
         compliance = (1 if self.domain.model == "plane_stress" else 1 - poisson**2) / (2 * shear * (1 + poisson))
         compliance = compliance[self.rule.spread(tip.cells)]

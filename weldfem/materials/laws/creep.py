@@ -1,10 +1,4 @@
-"""Norton creep together with J2 plasticity, implicitly, on arrays of points.
-
-    creep rate    (3/2) A(T) σ_e^n(T) dev σ / σ_e
-
-An implicit increment of creep is φ dev σ, so the point acts as a plastic one of shear modulus G / (1 + 2Gφ).
-One number for each point, the softening 2Gφ, is found by Newton's method around the plasticity law.
-"""
+"""Norton creep, together with any law of plasticity, on arrays of points."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +7,9 @@ import numpy as np
 
 from weldfem.case.creep import Creep
 from weldfem.case.units import ABSOLUTE_ZERO
-from weldfem.materials.laws.plasticity import History, Plasticity, Properties, Response
+from weldfem.materials.laws.combined import CombinedLaw
+from weldfem.materials.laws.law import Conditions, History, Response
+from weldfem.materials.laws.mandel import deviator, equivalent
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array, Indices, Mask
@@ -57,24 +53,14 @@ def norton_constants(creep: Creep, temperature: Array) -> tuple[Array | float, A
     return log_rate - hour - exponent * np.log(creep.stress), exponent
 
 
-def deviator(stress: Array) -> Array:
-    result = stress.copy()
-    result[:, :3] -= ((stress[:, 0] + stress[:, 1] + stress[:, 2]) / 3)[:, None]
-    return result
-
-
-def size(tensors: Array) -> Array:
-    return np.sqrt(np.einsum("pi,pi->p", tensors, tensors))
-
-
-def equivalent(stress: Array) -> Array:
-    """The von Mises value of Mandel vectors."""
-    return np.sqrt(1.5) * size(deviator(stress))
-
-
 @dataclass(frozen=True)
 class Norton:
-    """The law of each point at one temperature."""
+    """Norton's law of each point at one temperature: the creep rate is (3/2) A σ_e^(n − 1) dev σ.
+
+    Attributes:
+        log_coefficient: (points,) ln A, for a rate in 1/s and a von Mises stress σ_e in MPa.
+        exponent: (points,) n.
+    """
 
     log_coefficient: Array
     exponent: Array
@@ -97,25 +83,41 @@ class Norton:
 
 
 class CreepIncrement:
-    """The response to a strain, with creep for the time `span` at the rate of the stress that results.
+    """The response to a strain, with creep for a time at the rate of the stress that results (backward Euler).
+
+        Δε_creep = φ dev σ,    φ = (3/2) A σ_e^(n − 1) Δt
+
+    So the point acts as a plastic one of shear modulus G / (1 + s), with the softening s = 2 G φ. That one number of
+    each point is found by Newton's method on ln s around the law of plasticity, kept within a bracket. With D that
+    law's tangent and r = D dev σ, the consistent tangent is
+
+        D − (n − 1) φ r ⊗ r / (|dev σ|² + (n − 1) φ dev σ · r)
 
     Each call leaves its `creep` strain and its `softening`, and has converged only if that has settled everywhere.
-    The search starts from the `expected` stress, and then from the last call.
+
+    Args:
+        law: That of plasticity.
+        norton: That of creep, at the temperature of the increment's end.
+        history: The state at its start.
+        conditions: Those of the increment.
+        span: Δt, in s.
+        expected: (points, components) The stress in MPa from which the first call searches. Later ones start from
+            the last.
     """
 
     def __init__(
-        self, law: Plasticity, norton: Norton, history: History, properties: Properties, span: float, expected: Array
+        self, law: CombinedLaw, norton: Norton, history: History, conditions: Conditions, span: float, expected: Array
     ) -> None:
-        self._law, self._norton, self._history, self._properties = law, norton, history, properties
-        self._log_scale = np.log(2 * properties.shear_modulus * span)
+        self._law, self._norton, self._history, self._conditions = law, norton, history, conditions
+        self._log_scale = np.log(2 * conditions.shear_modulus * span)
         self._log_softening = self._log_scale + norton.log_fluidity(equivalent(expected))
 
     def __call__(self, strain: Array) -> Response:
-        shear, power = self._properties.shear_modulus, self._norton.exponent - 1
+        shear, power = self._conditions.shear_modulus, self._norton.exponent - 1
         guess, low, high = np.minimum(self._log_softening, 10), np.full(len(shear), -np.inf), np.full(len(shear), 30.0)
         for iteration in range(_MOST_ITERATIONS):
             softening = np.exp(guess)
-            softened = replace(self._properties, shear_modulus=shear / (1 + softening))
+            softened = replace(self._conditions, shear_modulus=shear / (1 + softening))
             response = self._law.respond(strain, self._history, softened)
             stress, compliance = deviator(response.stress), softening / (2 * shear)
             square = np.einsum("pi,pi->p", stress, stress) + 1e-30
@@ -135,8 +137,10 @@ class CreepIncrement:
             guess = np.where(unsettled, np.minimum(np.maximum(step, low), high), guess)
         self._log_softening = np.where(np.isfinite(guess), guess, 0)
         self.softening, self.creep = softening, compliance[:, None] * stress
-        response.converged &= not unsettled.any()
         weighted = (power * compliance / (square * slope))[:, None] * relief
-        response.tangent = lambda expected=None: tangent - np.einsum("pi,pj->pij", weighted, relief)
-        response.history.inelastic_strain += self.creep
-        return response
+        return replace(
+            response,
+            tangent=lambda expected=None: tangent - np.einsum("pi,pj->pij", weighted, relief),
+            history=replace(response.history, inelastic_strain=response.history.inelastic_strain + self.creep),
+            converged=response.converged and not unsettled.any(),
+        )

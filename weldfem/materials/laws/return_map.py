@@ -1,4 +1,4 @@
-"""The compiled return to the yield surface. `plasticity` states the law and is the way to call it."""
+"""The compiled return to the yield surface. `j2` states the law and is the way to call it."""
 
 import numpy as np
 from numba import njit
@@ -86,14 +86,56 @@ def return_map(
     wants_tangent: bool,
     expected: Array,
 ) -> tuple[Array, Array, Array, Array, Array, bool]:
-    """Stress, tangent, inelastic strain, back strains and plastic increment of every point, and whether all converged.
+    """One increment of `J2Plasticity` at every point, by backward Euler, with its consistent tangent.
 
-    The tangent is the consistent one if `expected` has no rows.
+    Trial state. With the state of the increment's start (superscript 0) and no further flow,
 
-    A saturated back strain is scaled back onto its sphere. With those scales held, the return is radial and
-    exact, so they are found by substitution. In plane stress, Newton's method on the thickness strain wraps it all.
+        ε_e = ε − ε_inelastic⁰ − ε_thermal I,    s = 2G dev ε_e,    ξ = s − ⅔ Σ θ_k C_k a_k⁰
+
+    and all θ_k = 1. The point is elastic if √(3/2) |ξ| ≤ R(p⁰).
+
+    Return. Otherwise it flows along n = ξ / |ξ|, by the Δp that solves
+
+        √(3/2) |ξ| − (3G + Σ θ_k C_k) Δp = R(p⁰ + Δp)
+
+    which is exact, as R is straight between its corners. Then
+
+        σ = K tr(ε_e) I + s − 2G √(3/2) Δp n,    a_k = θ_k (a_k⁰ + √(3/2) Δp n)
+
+    where θ_k ≤ 1 scales a saturated back strain back onto its sphere, √(2/3) |a_k| = p_k. The return is radial while
+    the θ_k are held, so they are found by substitution.
+
+    Tangent. With P the deviatoric projector, H = dR/dp and m_k = a_k / |a_k|,
+
+        D = K I ⊗ I + 2G P − 4G² A⁻¹
+        A = |ξ| / (√(3/2) Δp) (P − n ⊗ n) + (2G + ⅔ (H + Σ θ_k C_k)) n ⊗ n − ⅔ Σ_saturated θ_k C_k m_k ⊗ m_k
+
+    In plane stress, Newton's method on the thickness strain wraps it all until σ_zz = 0, and D is condensed. Without
+    saturation, this is the radial return of Simo and Hughes, Computational Inelasticity (1998), chapter 3.
+
+    Args:
+        strain: (points, components) ε, as Mandel vectors.
+        inelastic_before: (points, components) ε_inelastic⁰.
+        p: (points,) p⁰.
+        back_before: (points, terms, components) a_k⁰.
+        thermal: (points,) ε_thermal.
+        shear: (points,) G, in MPa.
+        bulk: (points,) K, in MPa.
+        yield_strength: (points,) R(0), in MPa. Infinite where the point is elastic.
+        kinematic: (points, terms) C_k, in MPa.
+        isotropic: (points, terms) H_k, in MPa.
+        saturation: (points, terms) p_k, rising. A term that is all zeros has no effect.
+        memory: (points,) The part of the new back strains that annealing leaves.
+        components: Any tuple of that length, so that the length is compiled in.
+        plane_stress: Whether σ_zz is zero.
+        wants_tangent: If false, the tangent that is returned means nothing.
+        expected: (points, components) The stress that steers the tangent (see `Response`), in MPa. With no rows,
+            the tangent is the consistent one.
+
+    Returns:
+        σ in MPa, D in MPa as (points, components, components), ε_inelastic, a_k, Δp, and whether all converged.
     """
-    points, terms, size = len(strain), back_before.shape[1], len(components)  # a tuple's length is compiled in
+    points, terms, size = len(strain), back_before.shape[1], len(components)
     stress, tangent = np.empty((points, size)), np.empty((points if wants_tangent else 1, size, size))
     inelastic, back, flows = np.empty((points, size)), np.empty((points, terms, size)), np.zeros(points)
     elastic, trial, normal = np.empty(size), np.empty(size), np.empty(size)

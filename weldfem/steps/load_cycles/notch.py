@@ -33,7 +33,7 @@ class Notch:
 
     def overshoot(self, mechanics: Mechanics) -> float:
         """How far extrapolation carries the stress beyond the yield surface, as a part of that surface's radius."""
-        relative = self.sampler.recovered(mechanics.rule, mechanics.over_yield_surface())
+        relative = self.sampler.recovered(mechanics.rule, mechanics.yield_ratio())
         return max(float(von_mises(from_mandel(relative))[0]) - 1, 0)
 
 

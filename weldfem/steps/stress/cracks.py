@@ -200,7 +200,7 @@ def _too_hot(body: Body, cells: Mask, yielded: bool) -> str | None:
             return "metal around the tip has been annealed"
         now = body.heat.temperature[nodes]
         span = np.linspace(domain.smallest(now), domain.largest(now), 9)
-        tables = metal.hardening.yield_strength, *metal.hardening.isotropic, *metal.hardening.kinematic
+        tables = metal.hardening.tables
         if yielded and any(np.ptp(table(span)) > 0.01 * np.abs(table(span)).max() for table in tables):
             return "metal around the tip has yielded, and its strength varies there with temperature"
     return None

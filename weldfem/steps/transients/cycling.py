@@ -38,7 +38,7 @@ class Cycled:
 
 
 def run(service: Service, events: list[SolvedEvent], unloaded: Instant) -> Cycled:
-    """Leaves the body unloaded, as it finds it. Between cycles only a twin is unloaded, to see its residual stress."""
+    """Leaves the body unloaded, as it finds it. Between cycles only a copy is unloaded, to see its residual stress."""
     body, step, mechanics = service.body, service.step, service.body.mechanics
     first = events[0].instants[0]
     lead_in = service.join(unloaded, first)
@@ -47,9 +47,7 @@ def run(service: Service, events: list[SolvedEvent], unloaded: Instant) -> Cycle
         for event, following in zip(events, [*events[1:], events[0]], strict=True)
     ]
     path, start = PlasticPath(service, unloaded), mechanics.state
-    properties = mechanics.properties(start.temperature)
-    shear, bulk = properties.shear_modulus, properties.bulk_modulus
-    yield_strain = properties.yield_strength * (3 * bulk + shear) / (9 * bulk * shear)
+    yield_strain = mechanics.conditions(start.temperature).yield_strain
     cycles: list[_Cycle] = []
     residual, growths = [start.stress], []
     limit, response = step.max_cycles or _MOST_CYCLES, None
@@ -74,13 +72,13 @@ def run(service: Service, events: list[SolvedEvent], unloaded: Instant) -> Cycle
         flow = end.history.plastic_strain - start.history.plastic_strain
         cycles.append(_Cycle(growth / yield_strain, flow / yield_strain))
         growths.append(body.domain.largest(growth, least=0))
-        twin = path.branch()
-        follow(twin, [*reversed(lead_in), unloaded], f"the unloading after cycle {number}")
-        residual.append(twin.catch_up().stress)
+        aside = path.branch()
+        follow(aside, [*reversed(lead_in), unloaded], f"the unloading after cycle {number}")
+        residual.append(aside.catch_up().stress)
         start, response = end, _response(body, cycles)
         service.progress(f"cycle {number} done: the plastic strain grew by {growths[-1]:.2g}", True)
 
-    mechanics.state = twin.mechanics.state
+    mechanics.state = aside.mechanics.state
     results = {
         "response": response or "not stable",
         "growth_per_cycle": growths[-1],

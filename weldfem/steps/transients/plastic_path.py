@@ -1,7 +1,7 @@
 """The elastic-plastic body on its way through instants, solved only where it may yield."""
 
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from weldfem.steps.transients.service import Service
 # The instants are close already, so the path error need only catch a long step that turns.
 _ACCURACY = Accuracy(balance=1e-4, path=3e-3, temperature_change=np.inf, largest_yielding=1)
 _OVERSTRESS = 1e-3  # the part of the yield strength by which a skipped instant may lie outside the yield surface
-_NEGLIGIBLE_DOUBT = 0.2  # MPa
+_NEGLIGIBLE_UNCERTAINTY = 0.2  # MPa
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ class PlasticPath:
         self._heading: Array | None = None  # the change of elastic stress in the last ramp, if the next may use it
 
     def branch(self) -> Self:
-        twin = copy(self)
-        twin.mechanics, twin._heading, self._heading = self.mechanics.branch(), None, None
-        return twin
+        other = copy(self)
+        other.mechanics, other._heading, self._heading = self.mechanics.branch(), None, None
+        return other
 
     def visit(self, instant: Instant) -> Visit:
         if self._may_yield(instant):
@@ -73,19 +73,19 @@ class PlasticPath:
         return visit.instant.stress + ratio[0, :, None] * locked_in, spread / 2 * equivalent(locked_in)
 
     def _may_yield(self, instant: Instant) -> bool:
-        trial = copy(self.mechanics)
-        stress, doubt = self._superposed(Visit(instant, trial.state, self._solved_at))
-        temperature = trial.at_points(instant.temperature)
-        trial.state = replace(trial.state, stress=stress, temperature=temperature)
-        used = equivalent(trial.over_yield_surface()) + doubt / trial.properties(temperature).yield_strength
+        mechanics, state = self.mechanics, self.mechanics.state
+        stress, uncertainty = self._superposed(Visit(instant, state, self._solved_at))
+        conditions = mechanics.conditions(mechanics.at_points(instant.temperature))
+        used = equivalent(mechanics.law.yield_ratio(stress, state.history, conditions))
+        used += uncertainty / conditions.yield_strength
         return self._domain.largest(used, least=0) > 1 + _OVERSTRESS / self._refine**2
 
     def stresses(self, visits: list[Visit]) -> list[Array]:
-        """Where superposition leaves a doubt, the stress of a skipped instant is solved now, elastically."""
+        """Where superposition is uncertain, the stress of a skipped instant is solved now, elastically."""
         equilibrium, found, unknowns = self.mechanics.equilibrium, [], None
         for visit in visits:
-            stress, doubt = self._superposed(visit)
-            if self._domain.largest(doubt, least=0) > _NEGLIGIBLE_DOUBT:
+            stress, uncertainty = self._superposed(visit)
+            if self._domain.largest(uncertainty, least=0) > _NEGLIGIBLE_UNCERTAINTY:
                 unknowns = self._solve_elastically(visit, visit.state.unknowns if unknowns is None else unknowns)
                 stress = equilibrium.response.stress * self.mechanics.born[:, None]
             found.append(stress)
@@ -93,14 +93,9 @@ class PlasticPath:
 
     def _solve_elastically(self, visit: Visit, guess: Array) -> Array:
         mechanics, instant = self.mechanics, visit.instant
-        properties = mechanics.properties(mechanics.at_points(instant.temperature))
-        properties.yield_strength[:] = np.inf
-        unknowns = mechanics.equilibrium.solve(
-            guess,
-            self._service.action(instant.pressure).force,
-            lambda strain: mechanics.law.respond(strain, visit.state.history, properties),
-            _ACCURACY.balance,
-        )
+        conditions = mechanics.conditions(mechanics.at_points(instant.temperature))
+        force = self._service.action(instant.pressure).force
+        unknowns = mechanics.solve_elastically(guess, force, visit.state.history, conditions, _ACCURACY.balance)
         if unknowns is None:
             raise SolveError(f"no elastic equilibrium was found at {instant.time:g} s. Check the supports")
         return unknowns

@@ -87,8 +87,8 @@ class Service:
     def instant(self, time: float, pressure: float, temperature: Array, continuing: bool = False) -> Instant:
         self.elastic.ramp(self.action(pressure), temperature, _ELASTIC, continuing)
         state = self.elastic.state
-        properties = self.elastic.properties(state.temperature)
-        moduli = np.array([properties.shear_modulus, properties.bulk_modulus], np.float32)
+        conditions = self.elastic.conditions(state.temperature)
+        moduli = np.array([conditions.shear_modulus, conditions.bulk_modulus], np.float32)
         return Instant(time, pressure, temperature, state.stress.astype(np.float32), moduli)
 
     def join(self, start: Instant, end: Instant) -> list[Instant]:

@@ -6,10 +6,9 @@ import numpy as np
 
 from weldfem.body.body import Body
 from weldfem.errors import InputError
-from weldfem.fem.mechanics import transformation
 from weldfem.fem.mechanics.increments import Accuracy
 from weldfem.fem.mechanics.loading import Action
-from weldfem.fem.mechanics.transformation import PLASTICITY, Phases
+from weldfem.fem.mechanics.transformation import PLASTICITY, Phases, TransformingRamp
 from weldfem.materials.metallurgy.phase_properties import AUSTENITE_COMPACTNESS, AUSTENITE_EXPANSION, AUSTENITE_STRENGTH
 from weldfem.records import Array, Mask
 from weldfem.steps.weld.step import WeldStep
@@ -61,5 +60,5 @@ class PhaseFeedback:
         if (increments := decomposed * self._refine / _LARGEST_CHANGE) > 1:
             limit = max(mechanics.change_to(temperature), 1e-6) / increments
             accuracy = replace(accuracy, temperature_change=min(accuracy.temperature_change, limit))
-        transformation.ramp(mechanics, (self.felt, present), action, temperature, accuracy, continuing)
+        TransformingRamp(mechanics, action, temperature, accuracy, (self.felt, present)).follow(continuing)
         self.felt = present

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from weldfem.case.case import Case
 from weldfem.errors import InputError
-from weldfem.materials.laws.hardening import Hardening
+from weldfem.materials.laws.law import Law
 from weldfem.materials.metal import Metal
 
 MADE, NOT_MADE, NOT_NEEDED = "made", "not made", "not needed"
@@ -68,9 +68,9 @@ def _finer_steps(case: Case, can_yield: bool) -> Variant:
     return Variant(MADE, f"refine_steps = {refined:g}", case.model_copy(update={"refine_steps": refined}))
 
 
-def _hardened(case: Case, laws: dict[str, Hardening], rule: str) -> Variant:
+def _hardened(case: Case, laws: dict[str, Law], rule: str) -> Variant:
     def has(share: str) -> list[str]:
-        return [name for name, law in laws.items() if any(term.values.any() for term in getattr(law, share))]
+        return [name for name, law in laws.items() if share in law.rules]
 
     changed = has("kinematic" if rule == "isotropic" else "isotropic")
     if not laws:
@@ -80,7 +80,7 @@ def _hardened(case: Case, laws: dict[str, Hardening], rule: str) -> Variant:
         return Variant(NOT_NEEDED, "heat steps and limit loads take no account of hardening")
     if not changed:
         return Variant(NOT_NEEDED, f"the case's hardening is {rule} already" if has(rule) else "no material hardens")
-    # Not validated: a case may not give linear moduli a rule, but `hardening_of` shares their sum out by it.
+    # Not validated: a case may not give linear moduli a rule, but their law shares their sum out by it.
     keys = {"hardening": rule, "kinematic_fraction": None}
     materials = case.materials | {name: case.materials[name].model_copy(update=keys) for name in changed}
     remark = f"the same curves under rising load, all {rule}, in {', '.join(changed)}"

@@ -1,0 +1,13 @@
+"""The laws of plasticity that a material can state."""
+
+from weldfem.case.material import Material
+from weldfem.materials.laws.j2 import J2Plasticity
+from weldfem.materials.laws.law import Law
+
+# The first that a material states is its law. J2 takes any material with a yield strength, so it comes last.
+LAWS: list[type[Law]] = [J2Plasticity]
+
+
+def law_of(material: Material) -> Law | None:
+    """None for an elastic material."""
+    return next((law for kind in LAWS if (law := kind.of(material))), None)
