@@ -106,13 +106,13 @@ class Fit:
         for key, step in steps:
             with self.part(f"steps.{step.name}"):
                 self._check_names(step, key)
+                if degrees := self._sector():
+                    warn_of_sector(degrees, step, self.mesh, self._held(step, step.stated_loads), self.notes)
                 step.check_fit(self, key)
             required.check(step, key, self.is_sound(step))
             has_stress = step.effects().recorded_stress != "none"
             if self._are_supports_read and step.name not in draft.maybe_held and has_stress:
                 self._check_held(step, key)
-            if degrees := self._sector():
-                warn_of_sector(degrees, step, self.mesh, self._held(step, step.stated_loads), self.notes)
             self._check_cuts_are_laid(step)
         draft.flawed |= {f"materials.{name}" for name in required.lacking}
 
