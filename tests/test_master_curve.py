@@ -5,8 +5,8 @@ import pytest
 from support import STEEL, block, run
 
 import weldfem as wf
-from weldfem.assess.joints import master_curve
 from weldfem.assess.joints.cycle_counting import count_cycles
+from weldfem.assess.joints.structural import master_curve
 
 ASTM_HISTORY = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 ASTM_COUNTS = {9: 0.5, 8: 1, 6: 0.5, 4: 1.5, 3: 0.5}

@@ -16,10 +16,10 @@ from weldfem.assess.asme.primary_stress import PrimaryStress
 from weldfem.assess.asme.usage.places import Concentration
 from weldfem.assess.fracture.failure_assessment import FailureAssessment
 from weldfem.assess.fracture.mismatch import Mismatch
-from weldfem.assess.joints.hot_spot_stress import HotSpotStress
+from weldfem.assess.joints.iiw.hot_spot_stress import HotSpotStress
+from weldfem.assess.joints.iiw.notch_stress import NotchStress
 from weldfem.assess.joints.life.joint_life import JointLife
-from weldfem.assess.joints.notch_stress import NotchStress
-from weldfem.assess.joints.structural_stress import StructuralStress
+from weldfem.assess.joints.structural.structural_stress import StructuralStress
 from weldfem.assess.metallurgy.metallurgy import Metallurgy
 from weldfem.case.case import Case
 from weldfem.case.composition import Composition

@@ -6,9 +6,9 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from weldfem.assess.joints.fat_assessment import Fat, FatAssessment, SiteStresses
-from weldfem.assess.joints.fat_curve import Spectrum
-from weldfem.assess.joints.roundings import Roundings
+from weldfem.assess.joints.iiw.fat_assessment import Fat, FatAssessment, SiteStresses
+from weldfem.assess.joints.iiw.fat_curve import Spectrum
+from weldfem.assess.joints.iiw.roundings import Roundings
 from weldfem.assess.joints.sites import Site, geometry_of, shape_sites
 from weldfem.assess.joints.surface_stress import Surface
 from weldfem.kinds.assessment import Context

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from weldfem.assess.joints.fat_pictures import SITES_DRAWN, draw_curve
+from weldfem.assess.joints.iiw.fat_pictures import SITES_DRAWN, draw_curve
 from weldfem.output.figures import embedded, panels
 from weldfem.records import Solution
 

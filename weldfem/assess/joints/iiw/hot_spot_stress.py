@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from weldfem.assess.joints import doubts
-from weldfem.assess.joints.extrapolation import RULES, HotSpot, extrapolate
-from weldfem.assess.joints.fat_assessment import Fat, FatAssessment, SiteStresses
-from weldfem.assess.joints.fat_curve import Spectrum
+from weldfem.assess.joints.iiw.extrapolation import RULES, HotSpot, extrapolate
+from weldfem.assess.joints.iiw.fat_assessment import Fat, FatAssessment, SiteStresses
+from weldfem.assess.joints.iiw.fat_curve import Spectrum
 from weldfem.assess.joints.load_history import ServiceLoad
-from weldfem.assess.joints.master_life import Rules
 from weldfem.assess.joints.sites import Site, geometry_of, shape_sites
+from weldfem.assess.joints.structural.master_life import Rules
 from weldfem.assess.joints.surface_stress import Surface
 from weldfem.assess.joints.toe_geometry import in_space
 from weldfem.assess.joints.verdict import Screen

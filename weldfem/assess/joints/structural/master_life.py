@@ -9,10 +9,10 @@ from typing import Literal
 
 import numpy as np
 
-from weldfem.assess.joints import master_curve
 from weldfem.assess.joints.cycle_counting import Cycles
-from weldfem.assess.joints.master_curve import CYCLIC_CURVES, Steel
 from weldfem.assess.joints.sites import Site
+from weldfem.assess.joints.structural import master_curve
+from weldfem.assess.joints.structural.master_curve import CYCLIC_CURVES, Steel
 from weldfem.records import Array
 
 _CARBON_STEEL_MODULUS = 200e3  # MPa

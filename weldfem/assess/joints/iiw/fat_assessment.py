@@ -7,10 +7,10 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from weldfem.assess.joints import doubts, other_steps
-from weldfem.assess.joints.fat_curve import Spectrum, highest_range, screens_along_the_weld
+from weldfem.assess.joints.iiw.fat_curve import Spectrum, highest_range, screens_along_the_weld
+from weldfem.assess.joints.iiw.misalignment import least_km
 from weldfem.assess.joints.joint_assessment import HISTORY, REPEATING, JointAssessment
 from weldfem.assess.joints.load_history import LoadHistory, ServiceLoad
-from weldfem.assess.joints.misalignment import least_km
 from weldfem.assess.joints.sites import Site, geometry_of, shape_sections, sites_of
 from weldfem.assess.joints.surface_stress import Surface
 from weldfem.assess.joints.verdict import Judgement, Screen, finite, remark_on_margin, shown
@@ -137,7 +137,7 @@ class FatAssessment(JointAssessment):
             },
             headline=judgement.headline(Figure(self.stress_name, "MPa", results[worst][self.kind]), unit),
             governing=judgement.governing(worst),
-            plots=[Pictures(f"weldfem.assess.joints.{self.kind}_pictures")],
+            plots=[Pictures(f"weldfem.assess.joints.iiw.{self.kind}_pictures")],
             template=f"assess/joints/templates/{self.kind}.html",
         )
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from weldfem.assess.joints.doubts import may_be_reversed
-from weldfem.assess.joints.master_life import Rules
-from weldfem.assess.joints.section_results import UNLOADED
 from weldfem.assess.joints.sites import Site
+from weldfem.assess.joints.structural.master_life import Rules
+from weldfem.assess.joints.structural.section_results import UNLOADED
 from weldfem.assess.joints.surface_stress import Surface
 from weldfem.assess.joints.toe_geometry import Surroundings, cosine_of_slant
 from weldfem.assess.joints.verdict import Screen

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from weldfem.assess.joints import master_curve
-from weldfem.assess.joints.master_curve import BANDS
-from weldfem.assess.joints.master_life import Rules
 from weldfem.assess.joints.sites import Site
+from weldfem.assess.joints.structural import master_curve
+from weldfem.assess.joints.structural.master_curve import BANDS
+from weldfem.assess.joints.structural.master_life import Rules
 from weldfem.kinds.outcome import Table
 
 UNLOADED = 1e-6  # MPa: less is rounding

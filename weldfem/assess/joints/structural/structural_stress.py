@@ -8,14 +8,15 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from weldfem.assess.joints import doubts, master_curve, other_steps
-from weldfem.assess.joints.fat_curve import Spectrum, screens_along_the_weld
+from weldfem.assess.joints import doubts, other_steps
+from weldfem.assess.joints.iiw.fat_curve import Spectrum, screens_along_the_weld
 from weldfem.assess.joints.joint_assessment import HISTORY, REPEATING, JointAssessment
 from weldfem.assess.joints.load_history import LoadHistory, LoadRatio, ServiceLoad
-from weldfem.assess.joints.master_life import CyclicCurve, Rules, other_readings
-from weldfem.assess.joints.section_results import results_at, tables
-from weldfem.assess.joints.section_screens import screens_of_cut, warnings_of_cuts
 from weldfem.assess.joints.sites import Site, geometry_of, shape_sites, sites_of
+from weldfem.assess.joints.structural import master_curve
+from weldfem.assess.joints.structural.master_life import CyclicCurve, Rules, other_readings
+from weldfem.assess.joints.structural.section_results import results_at, tables
+from weldfem.assess.joints.structural.section_screens import screens_of_cut, warnings_of_cuts
 from weldfem.assess.joints.surface_stress import Surface
 from weldfem.assess.joints.verdict import Judgement, Screen, finite, remark_on_margin, shown
 from weldfem.case.base import Switch
@@ -121,7 +122,7 @@ class StructuralStress(JointAssessment):
             headline=judgement.headline(equivalent, load.unit),
             governing=judgement.governing(data["crack_site"]),
             tables=list(tables(data)),
-            plots=[Pictures("weldfem.assess.joints.structural_stress_pictures")],
+            plots=[Pictures("weldfem.assess.joints.structural.structural_stress_pictures")],
             template="assess/joints/templates/structural_stress.html",
         )
 

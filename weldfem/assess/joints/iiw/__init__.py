@@ -1,0 +1,1 @@
+"""Hot-spot and effective notch stress on the FAT curves of the IIW."""

@@ -1,0 +1,1 @@
+"""Structural stress from nodal forces, on the master S-N curve."""
