@@ -1,9 +1,10 @@
 """What an assessment asks of the solve. A step keeps the costly results only if they are asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from weldfem.case.material import Family
     from weldfem.kinds.step import Step
 
 
@@ -18,6 +19,10 @@ class Request:
     step: str
     cuts: tuple[str, ...] = ()
     of_kind: tuple[str, ...] = ()
+    # These two help to tell a slip of unit from what is meant: the factors that the assessment puts on the step's
+    # loads, and the family that it takes the metal for.
+    factors: tuple[float, ...] = field(default=(), kw_only=True)
+    family: "Family | None" = field(default=None, kw_only=True)
 
     def is_met_by(self, step: "Step") -> bool:
         return not self.of_kind or step.kind in self.of_kind

@@ -182,7 +182,7 @@ class AsmeFatigue(Assessment):
         return self
 
     def needs(self) -> list[Request]:
-        return [Request(self.step, self.cuts, ("transients",))] if self.step else []
+        return [Request(self.step, self.cuts, ("transients",), family=self.family)] if self.step else []
 
     @property
     def reads_the_model(self) -> bool:

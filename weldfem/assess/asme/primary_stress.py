@@ -78,7 +78,7 @@ class PrimaryStress(Assessment):
         return self
 
     def needs(self) -> list[Request]:
-        return [PrimaryResponse(self.step, self.cuts)]
+        return [PrimaryResponse(self.step, self.cuts, family=self.family)]
 
     def check(self, context: Context) -> None:
         step = _step(self, context.case)

@@ -11,6 +11,7 @@ from weldfem.case.loads import Displacement, Force, Load, Pressure, Traction
 from weldfem.case.slips import Slip, write_unit
 from weldfem.check.plausibility.review import Review, greatest
 from weldfem.check.plausibility.sizes import Sizes
+from weldfem.kinds.requests import Request
 from weldfem.kinds.step import Step
 
 _UNITS = {"force": ("N", "kN", "kip"), "displacement": ("mm", "m"), "traction": ("MPa", "GPa")}
@@ -63,11 +64,7 @@ def bursting(key: str, pressure: float, hoop_stress: float | None, review: Revie
 
 def _greatest_factor(step: Step, levels: Sequence[float], review: Review) -> float:
     """A unit load is in order where levels or a history multiply it."""
-    factors = list(levels)
-    for assessment in review.case.assessments:
-        for part in (assessment, *getattr(assessment, "channels", ())):
-            if getattr(part, "step", None) == step.name:
-                factors += getattr(part, "history", None) or ()
+    factors = [*levels, *(factor for _, one in review.case.requests(step.name, Request) for factor in one.factors)]
     return float(np.abs(factors).max()) if factors else 1.0
 
 

@@ -65,7 +65,7 @@ def _is_rows(value: object) -> bool:
 
 def _spans(metal: Metal, case: Case) -> tuple[str, dict[str, tuple[float, float]]]:
     """What the metal is taken for, and the spans that are narrower for that."""
-    assessed = [getattr(one, "family", None) for one in case.assessments if getattr(one, "step", None)]
+    assessed = [request.family for one in case.assessments for request in one.needs()]
     if family := metal.stated.family or (next(filter(None, assessed), None) if len(case.materials) == 1 else None):
         return f"the {family} family", _BY_FAMILY[family]
     if metal.has("young_modulus") and metal.has("expansion"):

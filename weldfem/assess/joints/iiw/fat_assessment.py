@@ -80,7 +80,7 @@ class FatAssessment(JointAssessment):
         return self
 
     def needs(self) -> list[Request]:
-        return [SurfaceStress(self.step, self.cuts)]
+        return [SurfaceStress(self.step, self.cuts, factors=self.history or ())]
 
     def check_on_mesh(self, context: Context) -> None:
         """What the method asks of the mesh shows under any stress."""

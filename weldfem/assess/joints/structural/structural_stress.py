@@ -76,7 +76,7 @@ class StructuralStress(JointAssessment):
         return self
 
     def needs(self) -> list[Request]:
-        return [NodalSections(self.step, self.cuts)]
+        return [NodalSections(self.step, self.cuts, factors=self.history or ())]
 
     def check(self, context: Context) -> None:
         super().check(context)
