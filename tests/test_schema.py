@@ -1,6 +1,5 @@
 """What the form and the key reference are told about the keys."""
 
-import re
 from typing import Annotated
 
 import pytest
@@ -53,11 +52,7 @@ def test_a_key_tells_its_unit_bounds_columns_and_description():
 
 def test_every_key_has_a_description():
     bare = [path for path, node in nodes(describe(wf.Case)) if node.get("remark") == ""]
-    assert [
-        path
-        for path in bare
-        if not path.endswith((".kind", ".type", ".shape")) and not re.match(r"case.(steps|assessments)", path)
-    ] == []
+    assert [path for path in bare if not path.endswith((".kind", ".type", ".shape"))] == []
 
 
 @pytest.mark.parametrize(
