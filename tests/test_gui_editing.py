@@ -12,7 +12,7 @@ from weldfem.case.schema import describe
 from weldfem.case.units import Measure, NumberOrRows, constant, with_time
 from weldfem.gui.editing import edited
 from weldfem.gui.sections import join, split
-from weldfem.kinds.step import Step
+from weldfem.kinds.step import STEPS, Step
 from weldfem.shapes.starters import starter_text, starters
 
 AWKWARD = '''\
@@ -112,25 +112,33 @@ def test_any_key_of_a_starter_can_be_changed(shape):
         assert len(list(places(tomllib.loads(edited(text, "remove", key))))) < len(list(places(given)))
 
 
-class Peening(Step):
-    """Hammers the toe."""
+def later_case(monkeypatch):
+    """A case with a new key, and a new kind of step that no other test meets."""
+    monkeypatch.setattr(STEPS, "_classes", STEPS.classes())
 
-    kind: Literal["peening"] = "peening"
-    depth: Annotated[float, constant(Measure("mm", 0))] = 0.3
-    force: Annotated[NumberOrRows, with_time(Measure("N"))]
-    tool: Literal["needle", "hammer"] = "needle"
+    class Peening(Step):
+        """Hammers the toe."""
 
+        kind: Literal["peening"] = "peening"
+        depth: Annotated[float, constant(Measure("mm", 0))] = 0.3
+        force: Annotated[NumberOrRows, with_time(Measure("N"))]
+        tool: Literal["needle", "hammer"] = "needle"
 
-class LaterCase(wf.Case):
-    operator: str | None = None
+        def run(self, *_):
+            pytest.fail("the form solves nothing")
+
+    class LaterCase(wf.Case):
+        operator: str | None = None
+
+    return LaterCase
 
 
 def fields(node):
     return {field["key"]: field for field in node["fields"]}
 
 
-def test_a_new_kind_of_step_is_described_with_its_units_defaults_and_choices():
-    peening = fields(fields(describe(LaterCase))["steps"]["item"]["options"]["peening"])
+def test_a_new_kind_of_step_is_described_with_its_units_defaults_and_choices(monkeypatch):
+    peening = fields(fields(describe(later_case(monkeypatch)))["steps"]["item"]["options"]["peening"])
     assert (peening["depth"]["unit"], peening["depth"]["default"]) == ("mm", 0.3)
     assert peening["force"]["required"]
     assert [(column["key"], column["unit"]) for column in peening["force"]["table"]] == [("time", "s"), ("value", "N")]

@@ -10,7 +10,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from gui_support import CASE, form_in, serving
 from playwright.sync_api import expect, sync_playwright
-from test_gui_editing import LaterCase
+from test_gui_editing import later_case
 
 import weldfem as wf
 
@@ -208,7 +208,7 @@ def test_a_suspected_slip_is_a_warning_beside_its_field_until_the_unit_is_writte
 
 
 def test_a_new_key_and_a_new_kind_of_step_appear_by_themselves(page, file, monkeypatch):
-    monkeypatch.setattr("weldfem.gui.actions.Case", LaterCase)
+    monkeypatch.setattr("weldfem.gui.actions.Case", later_case(monkeypatch))
     page.reload()
     go_to(page, "Settings")
     enter(page, {"operator": "Kim"})

@@ -23,6 +23,8 @@ class Shape(Geometry):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
+        if isinstance(vars(cls).get("shape"), str) and cls.draw is Shape.draw:
+            raise TypeError(f"{cls.__name__} has a shape, so it must define draw.")
         SHAPES.add(cls)
 
     def draw(self) -> None:
