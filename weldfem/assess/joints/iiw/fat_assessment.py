@@ -167,17 +167,19 @@ class FatAssessment(JointAssessment):
             return self._life(found.results[site.name] | other, counted, least * factor)
 
         yield from screens_along_the_weld(spectrum, found.sites, context.case)
-        yield from other_steps.screens(self.loaded_step(context.case), spectrum.load, found.judged, life, context)
         if self.km is None:
             held = f", of which the mesh holds {misalignment['in_mesh']:.3g}" if misalignment["in_mesh"] > 1 else ""
             reading = f"with the IIW's least km of {misalignment['least']:g} for misalignment{held}"
             for site in found.judged:
                 yield Screen(reading, site.label, life(site), "Give the km that your tolerances allow")
+        others = list(other_steps.screens(self.loaded_step(context.case), spectrum.load, found.judged, life, context))
         for reading, load, remedy in spectrum.load.other_counts(self.cycles):
             counted = replace(spectrum, load=load)
-            yield from (Screen(reading, site.label, life(site, 1, counted), remedy) for site in found.judged)
+            others += [Screen(reading, site.label, life(site, 1, counted), remedy) for site in found.judged]
         for reading, fat, remedy in (*found.fat_readings, *self._on_the_methods_class(found)):
-            yield from (Screen(reading, site.label, life(site, fat=fat[site.name]), remedy) for site in found.judged)
+            others += [Screen(reading, site.label, life(site, fat=fat[site.name]), remedy) for site in found.judged]
+        for screen in others:
+            yield replace(screen, reading=f"{screen.reading}, and with the least km") if least > 1 else screen
 
     def _on_the_methods_class(self, found: SiteStresses) -> Iterator[tuple[str, dict[str, float], str]]:
         """A higher class is that of an improved weld, or else of another method or radius."""
