@@ -61,6 +61,8 @@ def test_it_reaches_the_terminal_the_results_the_tables_the_report_and_the_sensi
     assert (row["cut"], float(row["stress (MPa)"])) == ("wall", approx(HOOP, rel=2e-3))
     report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "The stress at the wetted surface" in report and "<figcaption>The greater of the meridional" in report
+    assert "against a threshold.</p>" in report and "module surface_tension of corrosion 1.0" in report
+    assert "206.84272 MPa" in report  # 30 ksi, among the inputs
 
 
 def test_it_can_be_swept(tmp_path, installed):

@@ -1,5 +1,6 @@
 """report.html: one file that a reviewer can read, print and keep."""
 
+import inspect
 import math
 from collections.abc import Iterator
 from importlib import import_module
@@ -7,6 +8,8 @@ from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
+from weldfem.case import schema
+from weldfem.case.base import Stated
 from weldfem.case.case import Case
 from weldfem.kinds.outcome import Outcome, Pictures, Table
 from weldfem.output.spreadsheets import as_table
@@ -24,11 +27,13 @@ def render(case: Case, solution: Solution, results: dict[str, Any], outcomes: di
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"number": number, "fixed": _fixed, "inline": _inline, "flat": _flat}
+    pages.filters |= {"number": number, "fixed": _fixed, "inline": _inline, "flat": _flat, "units": _units}
+    pages.filters["method"] = lambda assessment: inspect.cleandoc(assessment.__doc__ or "").partition("\n\n")[0]
     return pages.get_template("report.html").render(
         r=results,
         case=results["input"]["case"],
         steps={step.name: step for step in case.steps},
+        assessments={one.name: one for one in case.assessments},
         outcomes=outcomes,
         **_pictures(case, solution, results, outcomes),
     )
@@ -61,6 +66,13 @@ def _inline(value: Any) -> str:
 
 def _nested(value: Any) -> str:
     return f"{{ {_inline(value)} }}" if isinstance(value, dict) else _inline(value)
+
+
+def _units(stated: Stated) -> dict[str, str]:
+    """Of those keys that hold one number."""
+    fields = schema.describe(type(stated))["fields"]
+    units = {one["key"]: one["unit"].replace("degC", "°C") for one in fields if one.get("unit")}
+    return {key: unit for key, unit in units.items() if isinstance(getattr(stated, key), float | int)}
 
 
 def _flat(table: Table) -> tuple[str, list[str], list[list[Any]]]:
