@@ -243,3 +243,22 @@ def test_a_solid_is_streamed_whole_in_small_blocks_and_only_its_skin_is_gathered
         hottest["value"],
     )
     assert len(seen[-1].cells) == 6 * 16 and 125 - 27 < len(seen[-1].points) < 125 - 20
+
+
+def test_a_built_in_shape_goes_on_with_its_stored_mesh_whatever_gmsh_would_make_now(tmp_path, monkeypatch):
+    from weldfem.mesh import load
+
+    def joint(**keys):
+        return wf.Case(
+            geometry=wf.Cruciform(element_size=4, **keys),
+            materials={"steel": wf.Material(regions="all", young_modulus=200e3, poisson_ratio=0.3)},
+            supports=[wf.Support(on="left_grip", fix=["x", "y"])],
+            steps=[wf.StressStep(name="pull", loads=[wf.Traction(on="right_grip", direction=[1, 0], value=100)])],
+        )
+
+    first, made = wf.run_case(joint(), tmp_path, quiet=True), load.load_mesh
+    monkeypatch.setattr(load, "load_mesh", lambda shape: made(shape.model_copy(update={"element_size": 3})))
+    again = wf.assess_case(joint(), tmp_path, quiet=True)
+    assert again["mesh"] == first["mesh"] and again["steps"] == first["steps"] and again["run"]["reused"]
+    with pytest.raises(wf.InputError, match=r"geometry\.main_thickness was"):
+        wf.assess_case(joint(main_thickness=14), tmp_path, quiet=True)

@@ -102,7 +102,7 @@ def run(
     """The four parts in order, on every rank. Without `out`, the last is left out."""
     silent = quiet or not parallel.is_root()
     with parallel.together(), parallel.one_thread_each(), Terminal(case.title, silent=silent) as terminal:
-        checked = check(case, out, mistake)
+        checked = check(case, out, mistake, checkpointing)
         try:
             solved = solve(checked, checkpointing, terminal.progress)
             repeats = repeat(case, partial(run_case, quiet=True), terminal.progress) if sensitivity else None
@@ -126,9 +126,11 @@ def run(
     return found
 
 
-def check(case: Case, out: Path | None = None, mistake: str = "") -> Checked:
+def check(
+    case: Case, out: Path | None = None, mistake: str = "", checkpointing: Checkpointing | None = None
+) -> Checked:
     """On every rank: mesh the case, and raise all its mistakes at once, with any that the caller has found."""
-    started, checks = time.perf_counter(), Checks(Draft(case), Notes(assumptions=list(case.assumptions)))
+    started, checks = time.perf_counter(), Checks(Draft(case), Notes(assumptions=list(case.assumptions)), checkpointing)
     checks.before_solver()
     with checks.mistakes.noting():
         if out is not None:
@@ -155,10 +157,8 @@ def solve(checked: Checked, checkpointing: Checkpointing | None = None, progress
     from weldfem.checkpoint.checkpointer import Checkpointer
 
     if checkpointing:
-        meshed = (
-            description.of_mesh(checks.mesh, checks.material) if checks.mesh and checks.material is not None else {}
-        )
-        checkpointer = Checkpointer(checkpointing, meshed, parallel.on_root(lambda: included(case)) or [])
+        files = parallel.on_root(lambda: included(case)) or []
+        checkpointer = Checkpointer(checkpointing, case, checks.mesh, checks.material, files)
     domain = checks.domain()
     checks.mesh = checks.material = None  # from here on, no rank holds the whole of a large mesh
     solution = sequence.solve(case, domain, checks.notes, progress, checks.on_body, checkpointer)

@@ -12,6 +12,7 @@ from weldfem.check.plausibility import review_inputs
 from weldfem.errors import InputError, Mistakes
 from weldfem.kinds.assessment import Assessment, Context
 from weldfem.kinds.requests import SurfaceStress
+from weldfem.kinds.shape import Shape
 from weldfem.kinds.step import Step
 from weldfem.materials.metal import Metal, metals_of
 from weldfem.mesh.requirements import can_mesh, require_mesher, require_solver
@@ -19,6 +20,7 @@ from weldfem.records import Indices, Notes, Solution
 
 if TYPE_CHECKING:
     from weldfem.body.body import Body
+    from weldfem.checkpoint.chain import Checkpointing
     from weldfem.fem.domain import Domain
     from weldfem.mesh.mesh import Mesh
 
@@ -26,8 +28,8 @@ if TYPE_CHECKING:
 class Checks:
     """Use it on every rank. All learn the same mistakes; only the first has the mesh and the slips."""
 
-    def __init__(self, draft: Draft, notes: Notes) -> None:
-        self.draft, self.mistakes, self.notes = draft, draft.mistakes, notes
+    def __init__(self, draft: Draft, notes: Notes, checkpointing: "Checkpointing | None" = None) -> None:
+        self.draft, self.mistakes, self.notes, self._checkpointing = draft, draft.mistakes, notes, checkpointing
         self.metals: dict[str, Metal] = {}
         self.mesh: Mesh | None = None
         self.material: Indices | None = None
@@ -56,10 +58,15 @@ class Checks:
         mistakes.lines, mistakes.unchecked, draft.flawed, self._has_solver = found
 
     def _load_mesh(self) -> None:
+        from weldfem.checkpoint.shape_mesh import stored_mesh
         from weldfem.mesh.load import load_mesh  # late: tables are assessed without Gmsh
 
+        if not (geometry := self.draft.case.geometry):
+            return
+        if self._checkpointing and isinstance(geometry, Shape):
+            self.mesh = stored_mesh(self._checkpointing, geometry)
         try:
-            self.mesh = load_mesh(geometry) if (geometry := self.draft.case.geometry) else None
+            self.mesh = self.mesh or load_mesh(geometry)
         except InputError as error:
             if isinstance(cause := error.__context__, OSError) and cause.errno in parallel.NO_ROOM:
                 raise cause from None  # the file could not be copied, which is no fault of it

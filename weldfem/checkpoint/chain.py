@@ -28,6 +28,10 @@ class Checkpointing:
     mode: Literal["fresh", "resume", "assess"] = "fresh"
     borrowed: Sequence[Path] = ()
 
+    def offered(self) -> Sequence[Path]:
+        """The checkpoints that it may go on from."""
+        return self.borrowed if self.mode == "fresh" else files_in(self.folder)
+
 
 @dataclass(frozen=True)
 class Wanted:
@@ -40,7 +44,7 @@ class Wanted:
 
 def reusable(where: Checkpointing, model: Description, steps: list[Wanted]) -> tuple[Chain, str]:
     """The checkpoints of the leading steps, of which the last may be part of a weld, and why the next is not used."""
-    archives = [Archive(path) for path in (where.borrowed if where.mode == "fresh" else files_in(where.folder))]
+    archives = [Archive(path) for path in where.offered()]
     # Runs that were cut short may have left several branches.
     found, why = max(_chains(archives, model, steps), key=_progress), ""
     if where.mode != "fresh" and len(found) < len(steps):

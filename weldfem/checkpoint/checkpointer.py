@@ -10,20 +10,27 @@ from weldfem import parallel
 from weldfem.body.body import Body
 from weldfem.body.passes import Passes
 from weldfem.body.store import StoredStep
-from weldfem.checkpoint import archive, chain, description, probes, record
+from weldfem.case.case import Case
+from weldfem.checkpoint import archive, chain, description, probes, record, shape_mesh
 from weldfem.checkpoint.archive import Archive, reading
 from weldfem.checkpoint.chain import Checkpointing
 from weldfem.checkpoint.probes import CYCLE, STRUCTURE, StoredProbes
 from weldfem.checkpoint.state import Layout
 from weldfem.kinds.requests import PointHistories, PrimaryResponse, SurfaceStress
-from weldfem.records import Notes, StepRecord
+from weldfem.kinds.shape import Shape
+from weldfem.mesh.mesh import Mesh
+from weldfem.records import Indices, Notes, StepRecord
 
 
 class Checkpointer:
     """The `Store` of a run that keeps checkpoints. Only the first rank knows what the files hold."""
 
-    def __init__(self, where: Checkpointing, mesh: dict[str, str], included: list[Path]) -> None:
-        self._where, self._mesh, self._included = where, mesh, included
+    def __init__(
+        self, where: Checkpointing, case: Case, mesh: Mesh | None, material: Indices | None, included: list[Path]
+    ) -> None:
+        self._where, self._included = where, included
+        self._mesh = description.of_mesh(mesh, material) if mesh and material is not None else {}
+        self._shape = shape_mesh.packed(mesh) if mesh and isinstance(case.geometry, Shape) else None
         self.may_solve = where.mode != "assess"
         self.files: dict[int, Path] = {}  # the latest of each step
         self._identities: dict[int, str | None] = {0: None}
@@ -128,6 +135,8 @@ class Checkpointer:
             if finished:
                 finished = probes.without_microstructure(finished, self._probes_without(number)[STRUCTURE])
                 header["record"], own = record.packed(finished)
+            if number == 1 and self._shape:
+                header, own = header | self._shape[0], own | self._shape[1]
             name = archive.name_of(number, header["identity"], len(passes.accounts) if passes else None)
             path = self.files[number] = self._where.folder / name
         archive.write(parallel.shared(path), header, arrays, own)

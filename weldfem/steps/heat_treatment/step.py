@@ -96,6 +96,8 @@ class HeatTreatmentStep(LoadedStep):
         left = [([name for name in support.on if name not in self.release], support.fix) for support in supports]
         return [Support(on=tuple(names), fix=fix) for names, fix in left if names]
 
+    kept = acting_supports  # its name in the first release
+
     def thermal_properties(self, mesh: Mesh) -> list[str]:
         """The furnace sets the temperature, so nothing is conducted."""
         return []
