@@ -1,12 +1,22 @@
 """weldfem sweep: one table, kept cases and isolated failures."""
 
 import csv
+import json
 import signal
 import subprocess
 import time
+from collections import Counter
+from pathlib import Path
 
 import pytest
 from support import BIN, block, command
+from test_checkpoints import CASE as WELD
+from test_checkpoints import leaves, nearly, written
+
+import weldfem as wf
+from weldfem.output import spreadsheets
+from weldfem.studies import sweep as sweeps
+from weldfem.studies.variations import variations
 
 CASE = """
 format = 1
@@ -96,3 +106,67 @@ def test_a_changed_mesh_is_not_taken_for_a_finished_case(case):
 def test_a_wrong_sweep_is_refused_before_anything_runs(case, arguments, said):
     ran, _ = sweep(case, *arguments)
     assert (ran.returncode, said in ran.stderr, (case.parent / "out").exists()) == (2, True, False)
+
+
+def results_of(out):
+    return [json.loads(file.read_text()) for file in out.glob("cases/*.json")]
+
+
+def solves(out):
+    """How often each step was solved, and not borrowed."""
+    return Counter(
+        step
+        for one in results_of(out)
+        for step in one["steps"]
+        if step not in [at["step"] for at in one["run"]["reused"]]
+    )
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_what_cases_share_is_solved_once_and_they_end_as_runs_of_their_own(tmp_path, ranks):
+    case, out = written(tmp_path, f"{WELD}\nallowable = 1"), tmp_path / "out"
+    keys = "assessments.search.allowable", "steps.service.transients.warming.history.temperature[2]"
+    ran, rows = sweep(case, "--vary", f"{keys[0]}=1,0.5", "--vary", f"{keys[1]}=120,200", ranks=ranks)
+    assert ran.returncode == 0, ran.stderr
+    assert solves(out) == {"weld": 1, "zone": 1, "furnace": 1, "service": 2}
+    assert sorted(file.name for file in out.iterdir()) == ["cases", "sweep.csv"]
+    alone = wf.read_case(written(tmp_path, f"{WELD.replace('[20, 120, 120]', '[20, 200, 120]')}\nallowable = 0.5"))
+    expected = json.loads(json.dumps(wf.run_case(alone, quiet=True)))
+    (found,) = (one for one in results_of(out) if one["input"] == expected["input"])
+    for part in ("steps", "assessments", "warnings", "assumptions"):
+        assert leaves(found[part]) == nearly(leaves(expected[part]), rel=1e-9, abs=1e-9)
+    figure = expected["assessments"]["search"]["headline"][0]
+    assert float(rows[3][f"assessments.search.headline.{figure['name']}"]) == pytest.approx(figure["value"])
+    assert rows[3]["assessments.search.verdict"] == expected["assessments"]["search"]["verdict"]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_shared_step_outlives_a_case_that_is_refused_or_fails_after_it(case, ranks):
+    more = '{ name = "more", kind = "stress", loads = [{ type = "traction", on = "top", direction = "y", value = 1 }] }'
+    case.write_text(case.read_text().replace("100 }] }]", f"100 }}] }}, {more}]"))
+    (cases := case.parent / "cases.csv").write_text(
+        f"{LOAD},steps.more.loads[1].on,steps.more.loads[1].value\n"
+        "100,nowhere,1\n400,top,1\n100,top,400\n100,top,50\n400,top,2\n100,top,60\n"
+    )
+    _, rows = sweep(case, "--table", cases, ranks=ranks)
+    assert [row["status"] for row in rows] == ["refused", "failed", "failed", "done", "failed", "done"]
+    assert [float(rows[at][STRETCH.replace("pull", "more")]) for at in (3, 5)] == pytest.approx([2.5e-4, 3e-4])
+    assert solves(case.parent / "out")["pull"] <= ranks - 1  # on one rank, the case that fails has solved it
+
+
+@pytest.mark.parametrize("count", [20, 200])
+def test_the_bookkeeping_grows_as_the_cases_do(case, monkeypatch, count):
+    def stand_in(one, *_):
+        given = {"input": sweeps.describe(one), "versions": {"weldfem": wf.__version__}}
+        return given | {"warnings": [], "steps": {}, "assessments": {}}
+
+    calls, read, write = Counter(), Path.read_bytes, spreadsheets.write_csv
+    monkeypatch.setattr(sweeps, "run", lambda *given: calls.update(["run"]) or stand_in(*given))
+    monkeypatch.setattr(Path, "read_bytes", lambda path: calls.update([path.suffix]) or read(path))
+    monkeypatch.setattr(spreadsheets, "write_csv", lambda *given: calls.update(["table"]) or write(*given))
+    monkeypatch.setattr(sweeps, "_PATIENCE", 1e9)
+    loads = variations([f"{LOAD}={','.join(map(str, range(count)))}"], None)
+    for expected in ((count, count, 11), (0, count, 1)):  # the second time, every case is there
+        calls.clear()
+        assert sweeps.run_sweep(case, loads, case.parent / "out", [], print) == count * ["done"]
+        assert (calls["run"], calls[".json"], calls["table"]) == expected

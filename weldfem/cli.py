@@ -15,7 +15,8 @@ import weldfem
 from weldfem import parallel
 from weldfem.check import check_file, read_to_run
 from weldfem.errors import InputError, SolveError, printable
-from weldfem.studies.sweep import DONE, REFUSED, run_sweep
+from weldfem.studies.sweep import run_sweep
+from weldfem.studies.sweep_table import DONE, REFUSED
 from weldfem.studies.variations import variations
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -155,7 +156,8 @@ def sweep(
 ) -> None:
     """Run variations of a case, one on each rank at a time, and write one table.
 
-    Run it again to go on after an interruption. The exit status is 3 if a case failed, or else 2 if one was refused.
+    Steps that cases share are solved once. Run it again to go on after an interruption. The exit status is 3 if a case
+    failed, or else 2 if one was refused.
     """
     out = out or Path("out", case.stem)
     with _exit_status():

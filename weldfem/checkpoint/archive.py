@@ -33,6 +33,11 @@ def files_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("*") if _NAME.fullmatch(path.name))
 
 
+def finished_step(folder: Path, number: int) -> Path | None:
+    """The checkpoint at the end of a step, in a folder that one run alone has written to."""
+    return next(folder.glob(name_of(number, 16 * "?", None)), None)
+
+
 def prune(folder: Path, kept: list[Path]) -> None:
     """Remove the other checkpoints, and drafts that a kill left. One that stays does no harm."""
     with suppress(OSError):
