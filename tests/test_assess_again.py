@@ -89,6 +89,7 @@ def test_assessing_again_writes_what_a_new_run_does(bar, tmp_path, before, after
     fresh = wf.run_case(bar(*after), tmp_path / "fresh", quiet=True)
     for one in (found, fresh):  # a checkpoint is named for what it was first asked to keep
         one["files"], one["run"] = [name for name in one["files"] if not name.endswith(".npz")], None
+        one["warnings"] = [text for text in one["warnings"] if "At cut other" not in text]  # a step's own stay
     assert leaves(found) == nearly(leaves(fresh), rel=1e-9, abs=1e-7)
 
 
@@ -187,11 +188,6 @@ def test_new_probes_are_sampled_and_what_is_followed_in_time_is_left_out(
             }
             probes = found["steps"][name]["probes"]
             assert "hardness" in expected["old_toe"] and list(probes) == ["toe", "old_toe", "bead"]
-            if name == "service":  # from its fields, where the distance is interpolated
-                for probe in ("toe", "bead"):
-                    assert probes[probe].pop("fusion_distance") == approx(
-                        expected[probe].pop("fusion_distance"), abs=0.2
-                    )
             assert leaves(probes) == nearly(leaves(expected), rel=1e-7, abs=1e-7)
         assert np.isnan(cycles(finished)[:, [1, 3]]).all() and cycles(finished)[:, 2] == approx(cycles(unbroken)[:, 1])
         for what in ("thermal cycle", "microstructure"):

@@ -28,6 +28,7 @@ steps = [{{ name = "pull", kind = "stress", loads = [
   {{ type = "traction", on = "top", direction = "y", value = 100 }}] }}]
 """
 LOAD, MODULUS = "steps.pull.loads[1].value", "materials.steel.young_modulus"
+USAGE = '[[assessments]]\nname = "usage"\nkind = "asme_fatigue"\nstep = "service"\ncuts = ["wall"]\n'
 STRETCH = "steps.pull.probes.top.displacement.y"
 
 
@@ -85,6 +86,11 @@ def test_a_killed_sweep_keeps_its_finished_cases_and_goes_on_from_them(case):
     assert all(file.stat().st_mtime_ns == written for file, written in kept.items())
 
 
+def test_a_rank_may_be_left_without_a_case(case):
+    ran, rows = sweep(case, "--vary", f"{LOAD}=100", ranks=2)
+    assert (ran.returncode, float(rows[0][STRETCH])) == (0, pytest.approx(100 / 200_000))
+
+
 def test_a_changed_mesh_is_not_taken_for_a_finished_case(case):
     sweep(case, "--vary", f"{LOAD}=100")
     mesh = next(case.parent.glob("*.geo"))
@@ -124,20 +130,20 @@ def solves(out):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_what_cases_share_is_solved_once_and_they_end_as_runs_of_their_own(tmp_path, ranks):
-    case, out = written(tmp_path, f"{WELD}\nallowable = 1"), tmp_path / "out"
-    keys = "assessments.search.allowable", "steps.service.transients.warming.history.temperature[2]"
-    ran, rows = sweep(case, "--vary", f"{keys[0]}=1,0.5", "--vary", f"{keys[1]}=120,200", ranks=ranks)
+    case, out = written(tmp_path, WELD + USAGE), tmp_path / "out"
+    keys = "assessments.usage.young_modulus", "steps.service.transients.warming.history.temperature[2]"
+    ran, rows = sweep(case, "--vary", f"{keys[0]}=207000,190000", "--vary", f"{keys[1]}=120,200", ranks=ranks)
     assert ran.returncode == 0, ran.stderr
     assert solves(out) == {"weld": 1, "zone": 1, "furnace": 1, "service": 2}
     assert sorted(file.name for file in out.iterdir()) == ["cases", "sweep.csv"]
-    alone = wf.read_case(written(tmp_path, f"{WELD.replace('[20, 120, 120]', '[20, 200, 120]')}\nallowable = 0.5"))
+    alone = wf.read_case(written(tmp_path, f"{WELD.replace('[20, 120,', '[20, 200,')}{USAGE}young_modulus = 190000"))
     expected = json.loads(json.dumps(wf.run_case(alone, quiet=True)))
     (found,) = (one for one in results_of(out) if one["input"] == expected["input"])
     for part in ("steps", "assessments", "warnings", "assumptions"):
         assert leaves(found[part]) == nearly(leaves(expected[part]), rel=1e-9, abs=1e-9)
-    figure = expected["assessments"]["search"]["headline"][0]
-    assert float(rows[3][f"assessments.search.headline.{figure['name']}"]) == pytest.approx(figure["value"])
-    assert rows[3]["assessments.search.verdict"] == expected["assessments"]["search"]["verdict"]
+    figure = expected["assessments"]["usage"]["headline"][0]
+    assert float(rows[3][f"assessments.usage.headline.{figure['name']}"]) == pytest.approx(figure["value"])
+    assert rows[3]["assessments.usage.verdict"] == expected["assessments"]["usage"]["verdict"]
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -17,7 +17,7 @@ class StoredStep:
     counts: dict[str, int]  # of an unfinished step: as `Body.counts`
     lacks_cuts: bool = False  # the case has other cuts now
     lacks_range: bool = False  # the assessments ask for more of its elastic range than was kept
-    lacks_probes: bool = False  # the case has new probes, and the state that the step left gives their values
+    lacks_probes: bool = False  # the case has new probes
 
     @property
     def is_stale(self) -> bool:
@@ -41,7 +41,7 @@ class Store(Protocol):
     def save(self, number: int, finished: StepRecord, notes: Notes) -> None: ...
 
     def add_probes(self, number: int, probes: dict[str, Any]) -> None:
-        """Take the results of a stored step at the case's probes. Its checkpoint stays as it is."""
+        """Take the results at the case's probes in the state that a stored step left. Its checkpoint stays as it is."""
 
     def record(self, number: int) -> StepRecord:
         """As it was saved, but for the case's own probes and cuts. Empty beyond the first rank."""

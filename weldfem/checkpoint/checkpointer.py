@@ -67,8 +67,9 @@ class Checkpointer:
         case, passes = self._body.case, header["passes"] and len(header["passes"]["accounts"])
         origin = {"passes": passes, "written": header["written"], "weldfem": header["weldfem"]}
         step, notes = case.steps[number - 1], Notes(**header["notes"])
+        lacks_probes = not passes and bool(self._probes[number].new)
         if passes or not step.can_be_resampled:
-            return StoredStep(origin, notes, header["counts"])
+            return StoredStep(origin, notes, header["counts"], lacks_probes=lacks_probes)
         lacks_cuts = bool(self._sampling.differences(header["sampling"]))
         lacks_sections = bool(
             {*self._body.sections.get(step.name, {})} - record.sections_in(header["record"])
@@ -77,7 +78,7 @@ class Checkpointer:
         lacks_range = lacks_sections
         if case.requests(step.name, SurfaceStress):  # its profiles along the cuts are made again with the others
             lacks_range |= lacks_cuts or not record.has_elastic_range(header["record"])
-        return StoredStep(origin, notes, header["counts"], lacks_cuts, lacks_range, bool(self._probes[number].new))
+        return StoredStep(origin, notes, header["counts"], lacks_cuts, lacks_range, lacks_probes)
 
     @staticmethod
     def _sections_in(header: dict[str, Any]) -> dict[str, Any]:
@@ -180,12 +181,12 @@ class Checkpointer:
 
     def _at_probes(self, number: int, found: StepRecord, stored: StoredProbes) -> StepRecord:
         body, sampled = self._body, self._sampled.get(number, {})
-        name = body.case.steps[number - 1].name
-        if stored.new and number not in self._sampled:
-            points = {probe: body.case.probes[probe] for probe in stored.new}
-            sampled = probes.from_fields(name, found, points, [metal.name for metal in body.domain.metals])
+        step = body.case.steps[number - 1]
+        if stored.new and not step.can_be_resampled:
+            points = {name: body.case.probes[name] for name in stored.new if name in sampled}
+            sampled = probes.from_fields(step.name, found, points, sampled, [one.name for one in body.domain.metals])
         if found.history:
-            probes.warn(body.notes, CYCLE, stored.without[CYCLE], f" in step {name}, wholly or in part")
+            probes.warn(body.notes, CYCLE, stored.without[CYCLE], f" in step {step.name}, wholly or in part")
         if body.metallurgy:
             probes.warn(body.notes, STRUCTURE, stored.without[STRUCTURE])
         return probes.without_microstructure(stored.record(found, sampled), stored.without[STRUCTURE])

@@ -92,23 +92,22 @@ def as_delivered(state: dict[str, Stream]) -> dict[str, Array]:
     return {name: stream.whole() for name, stream in state.items() if name.startswith(_AT_PROBES_AND_CUTS)}
 
 
-def from_fields(step: str, record: StepRecord, points: Points, materials: list[str]) -> dict[str, Any]:
-    """The results at probes, for a step that reports another state than the one it leaves."""
+def from_fields(
+    step: str, record: StepRecord, points: Points, of_state: Mapping[str, Any], materials: list[str]
+) -> dict[str, Any]:
+    """The results at probes, for a step that reports other stresses and temperatures than those that it leaves.
+
+    `of_state` are the results in the state that it leaves. The fusion line is the same there, and is not interpolated.
+    """
     assert record.fields is not None
     arrays = {name: stream.whole() for name, stream in (record.fields.streams() | record.whole).items()}
     fields, found = Fields(step, arrays, materials), dict[str, Any]()
     for name, point in points.items():
-        if not fields.holds(point):
-            continue
         values = fields.at(point)
-        found[name] = {
-            key: float(value)
-            for key, value in values.items()
-            if np.ndim(value) == 0 and key not in ("material", "yield_fraction") and not np.isnan(value)
-        }
-        if "stress" in values:
-            found[name]["displacement"] = dict(zip("xyz", values["displacement"].tolist(), strict=False))
-            found[name]["stress"] = by_component(values["stress"])
+        found[name] = {key: float(values[key]) for key, one in of_state[name].items() if isinstance(one, float)}
+        found[name] |= {key: one for key, one in of_state[name].items() if key == "fusion_distance"}
+        found[name]["displacement"] = dict(zip("xyz", values["displacement"].tolist(), strict=False))
+        found[name]["stress"] = by_component(values["stress"])
     return found
 
 

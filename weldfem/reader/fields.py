@@ -58,10 +58,6 @@ class Fields(Mapping[str, Array]):
     def __repr__(self) -> str:
         return f"<fields of step '{self._step}' at {len(self.points)} points: {', '.join(self)}>"
 
-    def holds(self, point: ArrayLike) -> bool:
-        """Whether a point, in mm, lies in the metal, so that `at` can sample it."""
-        return bool(len(self._nearest(self._coordinates(point).reshape(1, -1), None).point))
-
     def at(self, points: ArrayLike, material: str | None = None) -> dict[str, NDArray[Any]]:
         """Sample the fields with the cells' own shape functions, as the run samples a probe.
 

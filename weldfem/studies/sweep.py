@@ -5,7 +5,9 @@ import shutil
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,6 +17,7 @@ from weldfem.case.case import Case
 from weldfem.case.reading import parse_case, read_toml
 from weldfem.checkpoint.chain import Checkpointing
 from weldfem.errors import InputError, SolveError
+from weldfem.mesh.requirements import require_solver
 from weldfem.output import folder
 from weldfem.run import describe, run
 from weldfem.studies.shared_steps import Keys, SharedSteps, plan
@@ -53,6 +56,8 @@ def run_sweep(
             say(f"case {number} of {len(entries)}: refused: {entry.refusal}")
     try:
         sweep = _Sweep(entries, out, parallel.shared(scratch and Path(scratch.name)), columns, say)
+        if parallel.ranks() > 1 and any(entry.case and entry.case.steps for entry in entries):
+            _start_solver()
         with parallel.alone():
             sweep.work()
         parallel.wait_for_all()
@@ -77,6 +82,13 @@ def _prepare(out: Path) -> TemporaryDirectory[str]:
     folder.check_writable(out / "cases")
     (out / "cases").mkdir(parents=True, exist_ok=True)
     return TemporaryDirectory(dir=out, prefix=".running-", ignore_cleanup_errors=True)
+
+
+def _start_solver() -> None:
+    """PETSc starts on all ranks together, so one that came to it alone would wait for ever for those that are idle."""
+    with suppress(InputError):  # each case will say what is not installed
+        parallel.on_root(require_solver)
+        import_module("weldfem.fem.domain")
 
 
 class _Sweep:
