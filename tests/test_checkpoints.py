@@ -253,7 +253,7 @@ def test_a_built_in_shape_goes_on_with_its_stored_mesh_whatever_gmsh_would_make_
             geometry=wf.Cruciform(element_size=4, **keys),
             materials={"steel": wf.Material(regions="all", young_modulus=200e3, poisson_ratio=0.3)},
             supports=[wf.Support(on="left_grip", fix=["x", "y"])],
-            steps=[wf.StressStep(name="pull", loads=[wf.Traction(on="right_grip", direction=[1, 0], value=100)])],
+            steps=[wf.StressStep(name="pull", loads=[wf.Traction(on="right_grip", direction="x", value=100)])],
         )
 
     first, made = wf.run_case(joint(), tmp_path, quiet=True), load.load_mesh
