@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from weldfem.case.case import Case
 from weldfem.output import charts, maps, zone_pictures
-from weldfem.records import Field, Solution, StepRecord
+from weldfem.records import Array, Field, Solution, StepRecord
 
 type Picture = tuple[str, str]  # the embedded image and its caption
 
@@ -33,9 +34,18 @@ class SolvedStep:
         assert self.case.geometry is not None
         return ["radial", "axial", "hoop"] if self.case.geometry.model == "axisymmetric" else ["xx", "yy", "zz"]
 
+    @property
+    def thermal_cycles(self) -> tuple[dict[str, Array], list[str]] | None:
+        """The history and the names of the probes that have one. A probe that was added after the solve has none."""
+        if not (history := self.record.history):
+            return None
+        has_cycle = np.isfinite(history["temperature"]).any(axis=0)
+        probes = list(compress(self.case.probes, has_cycle))
+        return (history | {"temperature": history["temperature"][:, has_cycle]}, probes) if probes else None
+
     def temperature(self) -> Iterator[Picture]:
-        if self.record.history and self.case.probes:
-            yield charts.thermal_cycles(self.record.history, list(self.case.probes)), "Thermal cycles at the probes."
+        if cycles := self.thermal_cycles:
+            yield charts.thermal_cycles(*cycles), "Thermal cycles at the probes."
         if np.ptp(temperature := self.field.point_data["temperature"]) > 1e-6:
             picture = maps.contours(self.field, [("temperature, °C", temperature, False)])
             yield picture, "Temperature at the end of the step."

@@ -13,9 +13,9 @@ from weldfem.records import Array, Field
 
 def pictures(solved: SolvedStep) -> Iterator[Picture]:
     record, field, data = solved.record, solved.field, solved.field.point_data
-    if record.history and solved.case.probes:
+    if cycles := solved.thermal_cycles:
         starts = [account["start"] for account in record.results["passes"]]
-        yield _thermal_cycles(record.history, list(solved.case.probes), starts), "Thermal cycles at the probes."
+        yield _thermal_cycles(*cycles, starts), "Thermal cycles at the probes."
     peak = [
         ("peak temperature, °C", data["peak_temperature"], False),
         ("plastic strain", data["plastic_strain"], False),
