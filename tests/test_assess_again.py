@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import test_checkpoints
 from pytest import approx
-from support import block, command
+from support import STEEL, block, command
 from test_checkpoints import CASE, DRIVER, HERE, assert_same, contents, leaves, nearly, resumed, reused, written
 
 import weldfem as wf
@@ -213,3 +213,19 @@ def test_the_released_checkpoints_take_new_probes(with_moved_probes, tmp_path, p
         assert probes["old_toe"]["hardness"] == approx(fresh["old_toe"]["hardness"], rel=0.02)
         assert "hardness" not in probes["toe"]
     assert np.isnan(cycles(tmp_path)[0, 1]) and cycles(tmp_path)[0, 2] == approx(20)
+
+
+def test_a_new_probe_inside_a_solid_reports_the_collapse_and_not_the_state_after_it(tmp_path):
+    case = wf.Case(
+        geometry=block(tmp_path, "solid", order=1),
+        materials={"steel": wf.Material(regions="all", yield_strength=100, **STEEL)},
+        supports=[wf.Support(on=side, fix=[axis]) for side, axis in (("left", "x"), ("bottom", "y"), ("back", "z"))],
+        steps=[wf.LimitLoadStep(name="limit", loads=[wf.Force(on="right", direction="x", value=1)])],
+    )
+    wf.run_case(case, tmp_path / "out", quiet=True)
+    case = case.model_copy(update={"probes": {"inside": (0.4, 0.5, 0.6)}})
+    found = assessed(case, tmp_path / "out")
+    probe = found["steps"]["limit"]["probes"]["inside"]
+    assert probe["stress"]["xx"] == approx(100, rel=1e-3) and not found["warnings"]
+    fresh = wf.run_case(case, quiet=True)["steps"]["limit"]["probes"]["inside"]
+    assert leaves(probe) == nearly(leaves(fresh), abs=1e-7)
