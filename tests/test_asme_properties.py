@@ -13,7 +13,7 @@ from test_local_fatigue import event as watched
 from test_transients import AREA, INERTIA, METAL, A, B, event
 
 import weldfem as wf
-from weldfem.assess.verdict import VERDICTS
+from weldfem.kinds.verdict import VERDICTS
 from weldfem.records import COMPONENTS
 from weldfem.tensors import rotated
 

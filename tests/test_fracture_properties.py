@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import weldfem as wf
-from weldfem.assess.verdict import VERDICTS
 from weldfem.kinds.assessment import Context
+from weldfem.kinds.verdict import VERDICTS
 from weldfem.records import Notes
 
 EXAMPLES = int(os.environ.get("EXAMPLES", 10))

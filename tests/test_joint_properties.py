@@ -11,8 +11,8 @@ import pytest
 from support import STEEL, run
 
 import weldfem as wf
-from weldfem.assess.verdict import VERDICTS
 from weldfem.kinds.assessment import Context
+from weldfem.kinds.verdict import VERDICTS
 from weldfem.mesh.load import load_mesh
 
 JOINT = wf.Cruciform(

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from weldfem.case.base import Stated
 from weldfem.kinds.requests import PointHistories, PrimaryResponse, Request, SurfaceStress
+from weldfem.kinds.step import Step
 from weldfem.records import (
     EventRecord,
     Field,
@@ -18,7 +20,6 @@ from weldfem.records import (
     Watched,
     WatchedEvent,
 )
-from weldfem.steps.transients.events import Transient
 
 # These names are the format's. If a class changes, translate here and keep them.
 _KINDS: dict[str, tuple[type, str]] = {
@@ -51,8 +52,8 @@ def packed(record: StepRecord) -> tuple[Any, dict[str, Stream]]:
             return {"table": {key: pack(item) for key, item in value.items()}}
         if isinstance(value, list | tuple):
             return [pack(item) for item in value]
-        if isinstance(value, Transient):
-            return {"transient": value.name}
+        if isinstance(value, Stated):  # an event of the step, which the case has
+            return {"transient": dict(value)["name"]}
         for kind, (cls, names) in _KINDS.items():
             if isinstance(value, cls):
                 return {kind: {name: pack(getattr(value, name)) for name in names.split()}}
@@ -102,7 +103,7 @@ def narrowed(
     return record
 
 
-def unpacked(tree: Any, arrays: dict[str, Stream], step: Any) -> StepRecord:
+def unpacked(tree: Any, arrays: dict[str, Stream], step: Step) -> StepRecord:
     """`arrays` are those under record/. The transients are those of `step`."""
 
     def unpack(value: Any) -> Any:
@@ -113,8 +114,8 @@ def unpacked(tree: Any, arrays: dict[str, Stream], step: Any) -> StepRecord:
         ((kind, contents),) = value.items()
         if kind == "array":
             return arrays[str(contents)].whole()
-        if kind == "transient":
-            return {event.name: event for event in step.transients}[contents]
+        if kind == "transient" and step.service:
+            return {event.name: event for event in step.service.transients}[contents]
         members = {key: unpack(item) for key, item in contents.items()}
         return members if kind == "table" else _KINDS[kind][0](**members)
 

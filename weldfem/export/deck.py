@@ -1,6 +1,9 @@
 """Whole decks: the model, the stages and the requests for output."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,7 +18,9 @@ from weldfem.export.text import Names, comment, listed, row
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array, Indices, Mask
-from weldfem.steps.loaded import LoadedStep
+
+if TYPE_CHECKING:
+    from weldfem.steps.loaded import LoadedStep
 
 HEAT, STRESS = "heat", "stress"
 _PROCEDURES = {"static": "*STATIC", "steady": "*HEAT TRANSFER,STEADY STATE", "transient": "*HEAT TRANSFER"}

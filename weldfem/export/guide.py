@@ -1,7 +1,10 @@
 """What to run, and how to read what CalculiX prints."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,7 +12,9 @@ from weldfem.case.case import Case
 from weldfem.export.deck import STRESS, Decks
 from weldfem.export.grid import AXES, Grid
 from weldfem.export.stages import Stage
-from weldfem.steps.loaded import LoadedStep
+
+if TYPE_CHECKING:
+    from weldfem.steps.loaded import LoadedStep
 
 
 def of_history(job: str, stages: list[Stage], decks: Decks, grid: Grid) -> Iterator[str]:

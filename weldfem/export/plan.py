@@ -4,6 +4,8 @@ The heat deck solves the temperature, and the stress deck ramps from the end of 
 reads no other instants from a file, and its own coupled step is a dynamic one that fares badly with a weld.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -18,10 +20,10 @@ from weldfem.export.stages import Pace, Stage, held_temperatures, load_times
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
 from weldfem.records import Array, Indices, Mask
-from weldfem.steps.loaded import LoadedStep
 
 if TYPE_CHECKING:
     from weldfem.export.translation import Translation
+    from weldfem.steps.loaded import LoadedStep
 
 _FLUX_SPAN = 500.0  # K: a guess at what a flux heats by
 
@@ -41,7 +43,7 @@ class Plan:
     """The stages of the `heat` deck and of the `stress` deck, and each limit load with its nodal temperature."""
 
     def __init__(
-        self, case: Case, translations: Sequence["Translation"], grid: Grid, metals: Sequence[Metal], material: Indices
+        self, case: Case, translations: Sequence[Translation], grid: Grid, metals: Sequence[Metal], material: Indices
     ) -> None:
         self.grid, self.metals, self.material, self._refine = grid, metals, material, case.refine_steps
         self.heat: list[Stage] = []

@@ -1,6 +1,9 @@
 """What CalculiX would solve as another problem than the one stated."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,7 +11,9 @@ from weldfem.case.case import Case
 from weldfem.case.loads import Convection, Displacement, Radiation
 from weldfem.export.grid import AXES, Grid
 from weldfem.materials.metal import Metal
-from weldfem.steps.loaded import LoadedStep
+
+if TYPE_CHECKING:
+    from weldfem.steps.loaded import LoadedStep
 
 _MOST_POINTS = 200  # CalculiX resamples a longer hardening curve
 

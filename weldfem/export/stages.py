@@ -1,8 +1,10 @@
 """CalculiX's steps, here called stages. Within a stage every load is a straight line in time."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -10,7 +12,9 @@ from weldfem.case.loads import FixedTemperature, Load
 from weldfem.export.grid import Grid
 from weldfem.materials.table import Table
 from weldfem.records import Array, Mask
-from weldfem.steps.loaded import LoadedStep
+
+if TYPE_CHECKING:
+    from weldfem.steps.loaded import LoadedStep
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """How a step is put to CalculiX. A kind that can be exported gives a `Translation` of itself."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -12,7 +14,9 @@ from weldfem.export.plan import Plan
 from weldfem.export.stages import held_temperatures, load_times
 from weldfem.materials.metal import Metal
 from weldfem.materials.table import Table
-from weldfem.steps.loaded import LoadedStep, TimedStep
+
+if TYPE_CHECKING:
+    from weldfem.steps.loaded import LoadedStep, TimedStep
 
 
 @dataclass(frozen=True)

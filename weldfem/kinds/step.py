@@ -9,6 +9,7 @@ from pydantic import Field
 
 from weldfem.case.base import Name, Stated
 from weldfem.errors import InputError
+from weldfem.kinds.figures import of_record
 from weldfem.kinds.registry import Registry
 from weldfem.kinds.timeline import Effects
 
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from weldfem.output.spreadsheets import Sheet
     from weldfem.output.step_pictures import Picture, SolvedStep
     from weldfem.records import Progress, Solution, StepRecord
+    from weldfem.steps.stress.step import StressStep
+    from weldfem.steps.transients.step import TransientsStep
 
 
 class Step(Stated):
@@ -97,6 +100,16 @@ class Step(Stated):
     def lasting_loads(self) -> Sequence[Load]:
         """Those that act throughout. With the supports, they must hold the body."""
         return self.stated_loads
+
+    @property
+    def load_case(self) -> StressStep | None:
+        """The one state of load that it applies, which an assessment may scale. None if it applies no such thing."""
+        return None
+
+    @property
+    def service(self) -> TransientsStep | None:
+        """The events of service that it runs, with their piping loads. None if it has one set of loads, or none."""
+        return None
 
     def acting_supports(self, supports: Sequence[Support]) -> Sequence[Support]:
         """Those of the case's `supports` that hold the body meanwhile."""
@@ -188,8 +201,6 @@ class Step(Stated):
     @classmethod
     def headline(cls, found: dict[str, Any]) -> Iterable[Figure]:
         """The figures that the sensitivity study compares."""
-        from weldfem.studies.sensitivity.figures import of_record
-
         return of_record(found)
 
     def calculix(self) -> Translation | None:

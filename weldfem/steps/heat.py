@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from weldfem.kinds.figures import of_record
 from weldfem.kinds.outcome import Figure
 from weldfem.kinds.timeline import Effects
 from weldfem.records import Array, Progress, StepRecord
@@ -58,8 +59,6 @@ class HeatStep(TimedStep):
 
     @classmethod
     def headline(cls, found: dict[str, Any]) -> Iterator[Figure]:
-        from weldfem.studies.sensitivity.figures import of_record
-
         return of_record(found, greatest=("hardness", "temperature"), at_probes="temperature")
 
 

@@ -9,7 +9,7 @@ from weldfem.assess.asme.usage.curves import CODE_CURVES
 from weldfem.assess.asme.usage.local_thermal import poisson_factor
 from weldfem.assess.asme.usage.pairing import Pairs, States
 from weldfem.assess.asme.usage.places import Concentration, Piping
-from weldfem.assess.verdict import Check, limited
+from weldfem.kinds.verdict import Check, limited
 from weldfem.records import Array
 
 _UNLOADED = 1.0  # MPa

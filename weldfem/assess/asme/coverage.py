@@ -9,9 +9,9 @@ from weldfem.assess.asme import primary_stress, return_transients, sustained_loa
 from weldfem.assess.asme.usage.code_data import ROOM_TEMPERATURE, CodeData
 from weldfem.assess.asme.usage.fen import Water
 from weldfem.assess.asme.usage.places import Place
-from weldfem.assess.verdict import LEAST_SHARE_OF_SM, Check
 from weldfem.case.case import Case
 from weldfem.kinds.requests import Request
+from weldfem.kinds.verdict import LEAST_SHARE_OF_SM, Check
 from weldfem.records import Watched
 from weldfem.steps.transients.step import TransientsStep
 

@@ -20,7 +20,6 @@ from weldfem.assess.asme.usage.curves import CODE_CURVES
 from weldfem.assess.asme.usage.fen import Water
 from weldfem.assess.asme.usage.pairing import States
 from weldfem.assess.asme.usage.places import ENDS, Concentration
-from weldfem.assess.verdict import reasons_of, worst
 from weldfem.case.base import Name, OptionalNames, Stated, is_bare, repeated
 from weldfem.case.loads import Direction
 from weldfem.case.material import Family, Modulus, Strength
@@ -43,6 +42,7 @@ from weldfem.errors import suggest
 from weldfem.kinds.assessment import Assessment, Context
 from weldfem.kinds.outcome import Governing, Outcome, Table
 from weldfem.kinds.requests import Request
+from weldfem.kinds.verdict import reasons_of, worst
 from weldfem.records import Notes
 
 if TYPE_CHECKING:

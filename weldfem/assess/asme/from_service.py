@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 
 
 def service_step(name: str | None, case: Case) -> TransientsStep:
-    return next(step for step in case.steps if isinstance(step, TransientsStep) and step.name == name)
+    assert name is not None
+    service = case.timeline.step(name).service
+    assert service is not None  # the assessment's request has seen to that
+    return service
 
 
 def check_cuts(assessment: AsmeFatigue, case: Case, lines: dict[str, Line], metals: dict[str, Metal]) -> None:

@@ -18,13 +18,13 @@ from weldfem.assess.asme.usage.extremes import widest_pair
 from weldfem.assess.asme.usage.fen import Water
 from weldfem.assess.asme.usage.pairing import Pairs, States
 from weldfem.assess.asme.usage.residual import modified_goodman
-from weldfem.assess.verdict import limited, reasons_of, worst
 from weldfem.case.base import Name, Names, repeated
 from weldfem.case.slips import Slip
 from weldfem.errors import InputError
 from weldfem.kinds.assessment import Assessment, Context
 from weldfem.kinds.outcome import Governing, Outcome, Pictures, Table
 from weldfem.kinds.requests import PointHistories, Request
+from weldfem.kinds.verdict import limited, reasons_of, worst
 from weldfem.materials.metal import Metal
 from weldfem.records import Array, Notes, ServiceRecord, Watched
 from weldfem.records import Field as NodalField

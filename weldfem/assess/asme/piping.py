@@ -11,8 +11,8 @@ from itertools import product
 import numpy as np
 
 from weldfem.assess.asme.usage.places import Piping, Surface
-from weldfem.assess.verdict import Check
 from weldfem.errors import InputError
+from weldfem.kinds.verdict import Check
 from weldfem.records import Array, Line, PipeEnd, Solution
 from weldfem.steps.transients.events import PipingLoad
 from weldfem.steps.transients.step import TransientsStep

@@ -15,8 +15,8 @@ from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.asme.usage.pairing import Pairs, States, under_worst_piping
 from weldfem.assess.asme.usage.places import Place
 from weldfem.assess.asme.usage.residual import study_residual_stress
-from weldfem.assess.verdict import Check, limited, worst
 from weldfem.kinds.outcome import Figure
+from weldfem.kinds.verdict import Check, limited, worst
 from weldfem.records import COMPONENTS, Array
 from weldfem.tensors import rotated
 

@@ -9,7 +9,7 @@ from weldfem.assess.asme.code_checks import curve_range, thick_cells, unpaired_s
 from weldfem.assess.asme.point_search import Search
 from weldfem.assess.asme.usage import local_thermal
 from weldfem.assess.asme.usage.extremes import widest_pair
-from weldfem.assess.verdict import VERDICTS, Check, limited
+from weldfem.kinds.verdict import VERDICTS, Check, limited
 from weldfem.records import Array
 from weldfem.steps.transients.step import TransientsStep
 from weldfem.tensors import intensity

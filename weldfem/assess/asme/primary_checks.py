@@ -12,14 +12,12 @@ from weldfem.assess.asme import piping
 from weldfem.assess.asme.primary_limits import NEEDED, CutClass, Finding, Strengths, findings
 from weldfem.assess.asme.primary_sections import PIPE_END, Section
 from weldfem.assess.asme.usage.code_data import highest_temperature
-from weldfem.assess.verdict import LEAST_SHARE_OF_SM, Check, limited, worst
 from weldfem.case.case import Case
 from weldfem.case.loads import Pressure
 from weldfem.kinds.step import Step
+from weldfem.kinds.verdict import LEAST_SHARE_OF_SM, Check, limited, worst
 from weldfem.materials.table import Table
 from weldfem.records import Solution
-from weldfem.steps.stress.step import StressStep
-from weldfem.steps.transients.step import TransientsStep
 
 if TYPE_CHECKING:
     from weldfem.assess.asme.primary_stress import PrimaryStress
@@ -101,7 +99,7 @@ class Judge:
 
     def in_service(self, sections: list[Section], case: Case) -> Iterator[Check]:
         """A stress step is cold unless it is heated, and its limits would then be those of cold metal."""
-        services = [step for step in case.steps if isinstance(step, TransientsStep)]
+        services = [step.service for step in case.steps if step.service]
         is_stated = self.assessment.temperature is not None or self.assessment.step in [step.name for step in services]
         if is_stated or self.assessment.level == "test" or not services:
             return
@@ -114,7 +112,7 @@ class Judge:
 
     def held_radially(self, sections: list[Section], step: Step, solution: Solution) -> Iterator[Check]:
         """A radial support relieves the wall near it of the pressure, which the rest of a pipe must carry."""
-        loads = step.loads if isinstance(step, StressStep) else ()
+        loads = step.stated_loads
         pressure = max(
             (np.abs(Table(load.value).values).max() for load in loads if isinstance(load, Pressure)), default=0
         )

@@ -10,7 +10,6 @@ from weldfem.assess.asme import piping
 from weldfem.assess.asme.primary_checks import Judge, no_colder
 from weldfem.assess.asme.primary_limits import NEEDED, CutClass, Level, Rules, Strengths
 from weldfem.assess.asme.primary_sections import PIPE_END, Section, of_service, of_stress_step
-from weldfem.assess.verdict import reasons_of, worst
 from weldfem.case.base import Name, Names, OptionalNames, repeated
 from weldfem.case.case import Case
 from weldfem.case.loads import Pressure, Traction
@@ -20,9 +19,9 @@ from weldfem.errors import suggest
 from weldfem.kinds.assessment import Assessment, Context
 from weldfem.kinds.outcome import Figure, Governing, Outcome, Table
 from weldfem.kinds.requests import PrimaryResponse, Request
+from weldfem.kinds.verdict import reasons_of, worst
 from weldfem.materials.metal import Metal
 from weldfem.records import Solution
-from weldfem.steps.stress.step import StressStep
 from weldfem.steps.transients.events import PipingLoad
 from weldfem.steps.transients.step import TransientsStep
 
@@ -81,8 +80,7 @@ class PrimaryStress(Assessment):
         return [PrimaryResponse(self.step, self.cuts, family=self.family)]
 
     def check(self, context: Context) -> None:
-        step = _step(self, context.case)
-        if isinstance(step, StressStep):
+        if not (step := context.case.timeline.step(self.step).service):
             if self.events or self.pressure is not None:
                 raise self.refusal("events and pressure are for a transients step. Give a stress step its own loads.")
             return
@@ -103,7 +101,7 @@ class PrimaryStress(Assessment):
                 raise self.refusal(
                     f"the limits at cut {cut} need {' and '.join(needed)}. Add it here or to the material."
                 )
-        if isinstance(step := _step(self, context.case), TransientsStep):
+        if step := context.case.timeline.step(self.step).service:
             piping.check_cuts(step, lines, f"assessment '{self.name}'")
 
     def assess(self, context: Context) -> Outcome:
@@ -118,7 +116,7 @@ class PrimaryStress(Assessment):
         overall = [
             *judge.substance([sections[cut] for cut in self.cuts]),
             *piping.end_load_arrives(self.step, solution),
-            *judge.held_radially([sections[cut] for cut in self.cuts], _step(self, case), solution),
+            *judge.held_radially([sections[cut] for cut in self.cuts], case.timeline.step(self.step), solution),
             *judge.in_service([sections[cut] for cut in self.cuts], case),
             *(made for section in unlisted for made in judge.screen(section)),
         ]
@@ -149,12 +147,6 @@ class PrimaryStress(Assessment):
         )
 
 
-def _step(assessment: PrimaryStress, case: Case) -> StressStep | TransientsStep:
-    return next(
-        one for one in case.steps if isinstance(one, StressStep | TransientsStep) and one.name == assessment.step
-    )
-
-
 def of_step(case: Case, step: str | None) -> list[PrimaryStress]:
     return [one for one in case.assessments if isinstance(one, PrimaryStress) and one.step == step]
 
@@ -170,8 +162,8 @@ def _is_secondary(load: PipingLoad) -> bool:
 
 
 def _sections(assessment: PrimaryStress, case: Case, solution: Solution, metals: dict[str, Metal]) -> Iterator[Section]:
-    step, record = _step(assessment, case), solution.steps[assessment.step]
-    if isinstance(step, StressStep):
+    record = solution.steps[assessment.step]
+    if not (step := case.timeline.step(assessment.step).service):
         yield from of_stress_step(record, solution.lines)
         return
     loads, events = (
@@ -190,7 +182,7 @@ def _not_judged(assessment: PrimaryStress, case: Case, unlisted: list[str]) -> I
         yield f"that the membrane stress at {', '.join(local)} is local, above 1.1 Sm over no more than √(R t)"
     if secondary := [cut for cut, name in assessment.classes.items() if name == "discontinuity"]:
         yield f"bending at {', '.join(secondary)}, which is classed as secondary"
-    if isinstance(step := _step(assessment, case), TransientsStep):
+    if step := case.timeline.step(assessment.step).service:
         judged = {name for other in of_step(case, step.name) for name in events_of(other, step, case)}
         if others := [event.name for event in step.transients if event.name not in judged]:
             yield f"the events {', '.join(others)}"
@@ -198,11 +190,12 @@ def _not_judged(assessment: PrimaryStress, case: Case, unlisted: list[str]) -> I
             yield f"the piping load {' and '.join(secondary)}, as thermal expansion is secondary"
     else:
         assert case.geometry is not None
-        if assessment.temperature is None and not step.thermal_loads:
+        loads = case.timeline.step(assessment.step).stated_loads
+        if assessment.temperature is None and not any(load.thermal for load in loads):
             yield "any higher temperature, as neither the step nor the assessment gives one"
-        if pressures := [load for load in step.loads if isinstance(load, Pressure)]:
+        if pressures := [load for load in loads if isinstance(load, Pressure)]:
             if case.geometry.model not in ("axisymmetric", "solid"):
                 yield f"any curvature out of the plane, as the model is {case.geometry.model}"
-            elif len(pressures) == 1 and not any(isinstance(load, Traction) for load in step.loads):
+            elif len(pressures) == 1 and not any(isinstance(load, Traction) for load in loads):
                 yield "the pressure's pull on a cut end, unless it is among the step's forces"
     yield "buckling, and the limits on bearing, shear and triaxial stress"

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from weldfem.assess.asme.usage.places import Event, Place
-from weldfem.assess.verdict import Check
+from weldfem.kinds.verdict import Check
 from weldfem.records import Array
 from weldfem.steps.transients.step import TransientsStep
 

@@ -14,9 +14,9 @@ from weldfem.assess.asme.from_service import places_on_cuts
 from weldfem.assess.asme.place_usage import assess_places
 from weldfem.assess.asme.usage.code_data import ROOM_TEMPERATURE
 from weldfem.assess.asme.usage.places import Place
-from weldfem.assess.verdict import Check
 from weldfem.errors import InputError
 from weldfem.kinds.assessment import Context
+from weldfem.kinds.verdict import Check
 from weldfem.steps.transients.events import PipingLoad
 from weldfem.steps.transients.step import TransientsStep
 

@@ -10,8 +10,8 @@ from weldfem.assess.asme.primary_limits import NEEDED, CutClass, Level, Strength
 from weldfem.assess.asme.primary_sections import PIPE_END, of_service
 from weldfem.assess.asme.usage.code_data import at_worst
 from weldfem.assess.asme.usage.places import Place
-from weldfem.assess.verdict import Check, limited
 from weldfem.kinds.assessment import Assessment, Context
+from weldfem.kinds.verdict import Check, limited
 from weldfem.records import PipeEnd
 from weldfem.steps.transients.events import PipingLoad
 from weldfem.steps.transients.step import TransientsStep

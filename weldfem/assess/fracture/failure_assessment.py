@@ -16,7 +16,6 @@ from weldfem.assess.fracture.plate_assessment import PlateAssessment, Strength
 from weldfem.assess.fracture.slips import in_flaw
 from weldfem.assess.fracture.tensile import crack_tip_modulus, tensile_of
 from weldfem.assess.fracture.toughness import Toughness
-from weldfem.assess.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 from weldfem.case.base import Name, Switch, is_bare
 from weldfem.case.slips import Slip
 from weldfem.case.units import (
@@ -33,6 +32,7 @@ from weldfem.case.units import (
 from weldfem.kinds.assessment import Context
 from weldfem.kinds.outcome import Figure, Governing, Outcome, Pictures
 from weldfem.kinds.requests import Request
+from weldfem.kinds.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 from weldfem.records import Notes
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import math
 from weldfem.assess.fracture.flaw import COLLAPSE, Flaw
 from weldfem.assess.fracture.flaw_readings import SCREENS, Reading, collapse_modes
 from weldfem.assess.fracture.margins import Margin
-from weldfem.assess.verdict import NEGLIGIBLE_SHARE
+from weldfem.kinds.verdict import NEGLIGIBLE_SHARE
 
 _CREEPS_ABOVE = 370  # °C, for ferritic steels. Austenitic ones start later.
 

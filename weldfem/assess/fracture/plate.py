@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from weldfem.assess.fracture.plate_assessment import PlateAssessment
-from weldfem.assess.verdict import NEGLIGIBLE_SHARE
 from weldfem.errors import suggest
 from weldfem.kinds.assessment import Context
+from weldfem.kinds.verdict import NEGLIGIBLE_SHARE
 from weldfem.materials.metal import Metal
 from weldfem.shapes.cracked_plate.shape import PlateModel, check_crack
 

@@ -11,8 +11,8 @@ from weldfem.assess.joints import other_steps, toe_geometry
 from weldfem.assess.joints.load_history import ServiceLoad
 from weldfem.assess.joints.sites import Site, geometry_of, shape_sites
 from weldfem.assess.joints.surface_stress import Surface
-from weldfem.assess.verdict import NEGLIGIBLE_SHARE
 from weldfem.case.loads import Force, Pressure, Traction
+from weldfem.kinds.verdict import NEGLIGIBLE_SHARE
 from weldfem.steps.stress.step import StressStep
 from weldfem.tensors import von_mises
 

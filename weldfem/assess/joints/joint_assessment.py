@@ -41,8 +41,8 @@ class JointAssessment(Assessment):
         return self
 
     def loaded_step(self, case: "Case") -> StressStep:
-        step = case.timeline.step(self.step)
-        assert isinstance(step, StressStep)
+        step = case.timeline.step(self.step).load_case
+        assert step is not None  # its request has seen to that
         return step
 
     def check(self, context: Context) -> None:

@@ -20,7 +20,7 @@ _SAME_LOAD = 0.02  # linearised stress is no more exact than this
 
 
 def _others(step: StressStep, case: Case) -> list[StressStep]:
-    return [other for other in case.steps if isinstance(other, StressStep) and other.loads and other is not step]
+    return [other for one in case.steps if (other := one.load_case) and other.loads and other is not step]
 
 
 def not_judged(step: StressStep, case: Case) -> list[str]:

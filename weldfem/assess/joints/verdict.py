@@ -10,8 +10,8 @@ from functools import cached_property
 from typing import Any
 
 from weldfem.assess.joints.sites import Site
-from weldfem.assess.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 from weldfem.kinds.outcome import Figure, Governing, Verdict
+from weldfem.kinds.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 
 _ENDLESS = 1e30  # a longer life is given as none
 _SAME_LIFE = 0.01  # about what the mesh parts the lives of sites by, where symmetry makes them equal

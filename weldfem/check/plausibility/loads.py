@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from weldfem.assess.verdict import NEGLIGIBLE_SHARE
 from weldfem.case.base import is_bare
 from weldfem.case.loads import Displacement, Force, Load, Pressure, Traction
 from weldfem.case.slips import Slip, write_unit
@@ -13,6 +12,7 @@ from weldfem.check.plausibility.review import Review, greatest
 from weldfem.check.plausibility.sizes import Sizes
 from weldfem.kinds.requests import Request
 from weldfem.kinds.step import Step
+from weldfem.kinds.verdict import NEGLIGIBLE_SHARE
 
 _UNITS = {"force": ("N", "kN", "kip"), "displacement": ("mm", "m"), "traction": ("MPa", "GPa")}
 _HIGHEST_PRESSURE = 5000  # MPa; no metal bears more

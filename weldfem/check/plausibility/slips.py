@@ -6,11 +6,11 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from weldfem.assess.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 from weldfem.case.case import Case
 from weldfem.case.slips import MODEL, Slip
 from weldfem.kinds.assessment import Assessment
 from weldfem.kinds.outcome import Outcome
+from weldfem.kinds.verdict import ACCEPTABLE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 
 
 def values_in(part: Any) -> Iterator[tuple[str, Any]]:

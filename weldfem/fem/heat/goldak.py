@@ -12,15 +12,20 @@ torch's power, in a groove and on any mesh.
 Source: Goldak, Chakravarti and Bibby, Metallurgical Transactions B 15 (1984) 299.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weldfem.fem.heat.weld_path import WeldPath
 from weldfem.fem.quadrature import Quadrature
 from weldfem.records import Array, Mask
-from weldfem.steps.weld.goldak import Goldak
+
+if TYPE_CHECKING:
+    from weldfem.steps.weld.goldak import Goldak
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,10 @@ class StressStep(TimedStep):
     finds_j: ClassVar[bool] = True
     template: ClassVar[str] = "steps/stress/report.html"
 
+    @property
+    def load_case(self) -> StressStep:
+        return self
+
     def depends_on_path(self, can_yield: bool) -> bool:
         return can_yield or not self.is_steady
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from weldfem.assess.verdict import NEGLIGIBLE_SHARE
 from weldfem.case.base import is_bare
 from weldfem.case.slips import Slip, write_unit
 from weldfem.check.plausibility.loads import WORTH_SAYING, bursting
 from weldfem.check.plausibility.review import Review
 from weldfem.check.plausibility.sizes import Sizes, Tube
+from weldfem.kinds.verdict import NEGLIGIBLE_SHARE
 from weldfem.materials import water
 from weldfem.materials.metal import Metal
 from weldfem.steps.transients.events import PipingLoad, Transient

@@ -128,6 +128,10 @@ class TransientsStep(Step):
             raise ValueError("a flow_rate needs the bore. Add flow_diameter or pipe_end")
         return self
 
+    @property
+    def service(self) -> TransientsStep:
+        return self
+
     def effects(self) -> Effects:
         return Effects(
             heats=True,

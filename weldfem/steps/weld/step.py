@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from weldfem.case.base import Names, Switch, repeated
 from weldfem.case.loads import Convection, FixedTemperature, Load, Radiation
 from weldfem.case.units import Duration, Temperature, is_sequence
+from weldfem.kinds.figures import of_record
 from weldfem.kinds.outcome import Figure
 from weldfem.kinds.timeline import Effects
 from weldfem.records import Mask, Progress, Solution, StepRecord
@@ -223,8 +224,6 @@ class WeldStep(LoadedStep):
 
     @classmethod
     def headline(cls, found: dict[str, Any]) -> Iterator[Figure]:
-        from weldfem.studies.sensitivity.figures import of_record
-
         return of_record(found, at_probes="peak_temperature")
 
     def calculix(self) -> Translation:

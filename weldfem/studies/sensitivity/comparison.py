@@ -6,9 +6,9 @@ from typing import Any
 
 from weldfem.assess.asme.point_checks import named
 from weldfem.case.case import Case
+from weldfem.kinds.figures import SiteStress
 from weldfem.kinds.outcome import Figure, Governing
 from weldfem.studies.sensitivity import figures
-from weldfem.studies.sensitivity.figures import SiteStress
 from weldfem.studies.sensitivity.repeats import Cells, Repeats
 from weldfem.studies.sensitivity.variants import NOT_MADE, TITLES
 

@@ -10,10 +10,10 @@ from weldfem.assess.asme.usage.extremes import deviatoric_path
 from weldfem.assess.asme.usage.pairing import Pairs, States
 from weldfem.assess.asme.usage.places import Piping
 from weldfem.assess.asme.usage.rises import rise, valley_and_peak
-from weldfem.assess.verdict import Check, limited
 from weldfem.case.base import Stated, Switch
 from weldfem.case.units import Measure, constant
 from weldfem.errors import InputError
+from weldfem.kinds.verdict import Check, limited
 from weldfem.records import Array
 
 HIGHEST_TEMPERATURE = 325.0

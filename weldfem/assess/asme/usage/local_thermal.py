@@ -18,7 +18,7 @@ import numpy as np
 from weldfem.assess.asme.usage.code_data import CodeData, at_worst
 from weldfem.assess.asme.usage.pairing import Pairs, States
 from weldfem.assess.asme.usage.places import Piping
-from weldfem.assess.verdict import Check, limited
+from weldfem.kinds.verdict import Check, limited
 from weldfem.records import Array, Indices
 
 RULE = "usage with Poisson's ratio corrected for local thermal stress (NB-3227.6)"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -23,9 +23,8 @@ _BELOW_STRENGTH_BY = 1e4  # cycles. No steel bears its tensile strength as an am
 
 
 def cycling_step(assessment: JointLife, case: Case) -> LoadCyclesStep | None:
-    step = case.timeline.step(assessment.step) if assessment.step else None
-    assert step is None or isinstance(step, LoadCyclesStep)
-    return step
+    """The assessment's request has seen to its kind."""
+    return cast("LoadCyclesStep", case.timeline.step(assessment.step)) if assessment.step else None
 
 
 def _lines(assessment: JointLife, steel: Steel) -> Iterator[tuple[str, BasquinLine, Steel]]:

@@ -10,8 +10,8 @@ from weldfem.assess.joints.life.fatigue_data import SafetyFactors
 from weldfem.assess.joints.life.notch_factor import STEELS
 from weldfem.assess.joints.life.sn_curves import LONG_LIFE, SHORT_LIFE, AsWelded, Notched
 from weldfem.assess.joints.verdict import remark_on_margin
-from weldfem.assess.verdict import ACCEPTABLE, NEGLIGIBLE_SHARE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 from weldfem.kinds.outcome import Verdict
+from weldfem.kinds.verdict import ACCEPTABLE, NEGLIGIBLE_SHARE, NOT_ACCEPTABLE, NOT_ESTABLISHED
 
 if TYPE_CHECKING:
     from weldfem.assess.joints.life.joint_life import JointLife
