@@ -1,5 +1,6 @@
 """Small meshes and a way to run the command, for all the tests."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -70,6 +71,9 @@ def run(geometry, material, steps, supports=None, **keys):
 
 def command(*arguments, ranks=1, program="weldfem", **options):
     launch = [BIN / "mpirun", "-n", str(ranks)] if ranks > 1 else []
+    if program == "python":  # a test module that is run as a script imports its neighbours
+        path = os.pathsep.join(filter(None, [str(ROOT / "tests"), os.environ.get("PYTHONPATH")]))
+        options.setdefault("env", os.environ | {"PYTHONPATH": path})
     return subprocess.run(
         [*launch, BIN / program, *map(str, arguments)], capture_output=True, text=True, timeout=900, **options
     )
