@@ -108,6 +108,25 @@ def test_a_wall_that_a_radial_support_relieves_is_not_established(tmp_path):
     assert "held radially" in found["reasons"][0]
 
 
+def test_an_axial_force_without_the_pressure_s_pull_is_tried_with_it(tmp_path):
+    def verdict(*stresses):
+        forces = [wf.Force(on="top", direction="y", value=stress * AREA) for stress in stresses]
+        step = wf.StressStep(name="s", loads=[wf.Pressure(on="left", value=10), *forces])
+        return tube(tmp_path, [step], [primary()])["p"]["verdict"]
+
+    to_the_limit = 120 + 10 * RADIAL - 10 * AXIAL
+    assert verdict(to_the_limit - 3) == verdict(to_the_limit - 3, 10 * AXIAL) == "acceptable"
+    assert verdict(to_the_limit + 3) == "not established"
+    assert verdict(to_the_limit + 3, 10 * AXIAL) == "not acceptable"
+
+
+@pytest.mark.parametrize("cycles, verdict", [(1, "acceptable"), (200, "not established")])
+def test_a_frequent_event_does_not_pass_by_the_limits_of_a_rare_one(tmp_path, cycles, verdict):
+    pressure = 150 / (HOOP - RADIAL)
+    found = tube(tmp_path, [service([event(cycles=cycles, pressure=pressure)])], [primary(level="D")])["p"]
+    assert found["verdict"] == verdict and "the design limits" in found["not_judged"]
+
+
 @pytest.mark.parametrize("name, verdict", [("general", "not acceptable"), ("local", "acceptable")])
 def test_a_local_membrane_stress_has_the_higher_limit_and_says_what_that_assumes(tmp_path, name, verdict):
     found = tube(tmp_path, [pressed(28)], [primary(classes={"wall": name})])["p"]

@@ -134,11 +134,46 @@ def test_a_search_that_could_not_see_the_shock_is_not_established(tmp_path, on, 
     assert words in found["assessments"]["f"]["reasons"][0]
 
 
-def test_an_earthquake_that_is_stated_as_steady_is_tried_as_reversing(tmp_path):
-    load = wf.PipingLoad(name="SSE", moment=(0, 99 * INERTIA / B, 0), reversing=False)
+@pytest.mark.parametrize("keys", [{"reversing": False}, {"at_temperature": 280}])
+def test_an_earthquake_that_is_stated_as_steady_is_tried_as_reversing(tmp_path, keys):
+    load = wf.PipingLoad(name="SSE", moment=(0, 99 * INERTIA / B, 0), **keys)
     found = serve(tmp_path, [event(cycles=1e10, piping="SSE"), event("off")], piping_loads=[load])["assessments"]["f"]
     assert found["verdict"] == "not established"
     assert "as a vibration" in found["reasons"][0]
+
+
+@pytest.mark.parametrize(
+    ("y", "factors", "verdict"),
+    [
+        (0, {}, "not established"),
+        (60, {}, "acceptable"),
+        (60, {"c_start": 1.8}, "not established"),
+        (0, {"c_start": 1, "c_end": 1}, "acceptable"),
+        (0, {"c_end": 1.8}, "not acceptable"),
+    ],
+)
+def test_a_place_without_a_factor_is_tried_with_the_other_end_s_or_one_as_welded(y, factors, verdict):
+    """Bending of ±80 MPa outside and ±40 MPa at the bore, for ever, on a curve whose limit is 94 MPa."""
+    load = wf.PipingLoad(name="load", moment=(0, 80 * np.pi / 4 * (20**4 - 10**4) / 20, 0))
+    concentration = {name: wf.Concentration(meridional=factor) for name, factor in factors.items()}
+    found = run(
+        wf.Pipe(bore_radius=10, wall=10, pipe_length=80, passes=1, refinement=0.5),
+        METAL | CODE,
+        [
+            wf.TransientsStep(
+                name="s",
+                wetted="bore",
+                pipe_end="top",
+                piping_loads=[load],
+                transients=[event(cycles=1e10, piping="load")],
+            )
+        ],
+        {"bottom": "y"},
+        cuts={"c": wf.Cut(start=(10, y), end=(20, y))},
+        assessments=[wf.AsmeFatigue(name="f", step="s", cuts="c", concentration=concentration)],
+    )["assessments"]["f"]
+    assert found["verdict"] == verdict
+    assert any("notch" in text for text in found["not_judged"]) == (len(factors) < 2)
 
 
 def test_a_cut_that_no_assessment_lists_is_screened(tmp_path):

@@ -1,5 +1,6 @@
 """Where the mesh comes from, and how it is idealised."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -69,6 +70,10 @@ class Geometry(Stated):
     def beads(self) -> tuple[str, ...]:
         """The regions of its beads, in the order of laying. A case that lays some of them must lay them all."""
         return ()
+
+    def lacks_notch_at(self, point: Sequence[float]) -> bool:
+        """Whether a point of its surface lies on a weld that the mesh shows as flush, whatever its real profile."""
+        return False
 
     @property
     def cuts(self) -> dict[str, Cut]:

@@ -51,6 +51,11 @@ def of_table(assessment: AsmeFatigue, place: Place) -> Iterator[str]:
         yield "the effect of the coolant"
 
 
+def of_notches(assessment: AsmeFatigue, places: list[Place]) -> Iterator[str]:
+    if plain := [place.name for place in places if place.name not in assessment.concentration]:
+        yield f"any notch that the mesh does not hold at {', '.join(plain)}"
+
+
 def of_service(step: TransientsStep, case: Case, water: Water | None) -> Iterator[str]:
     if not primary_stress.of_step(case, step.name):
         tests = "".join(f", with '{name}' as a pressure test" for name in sustained_loads.pressure_tests(step))

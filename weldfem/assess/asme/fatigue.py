@@ -247,6 +247,7 @@ class AsmeFatigue(Assessment):
             ]
             not_judged = [
                 "places other than the ends of these cuts",
+                *coverage.of_notches(self, places),
                 *coverage.of_service(step, context.case, self.water),
             ]
         assessed = dict(zip([place.name for place in places], assess_places(self, places), strict=True))

@@ -13,7 +13,7 @@ from weldfem.assess.asme.primary_limits import NEEDED, CutClass, Finding, Streng
 from weldfem.assess.asme.primary_sections import PIPE_END, Section
 from weldfem.assess.asme.usage.code_data import highest_temperature
 from weldfem.case.case import Case
-from weldfem.case.loads import Pressure
+from weldfem.case.loads import Force, Pressure, Traction
 from weldfem.kinds.step import Step
 from weldfem.kinds.verdict import LEAST_SHARE_OF_SM, Check, limited, worst
 from weldfem.materials.table import Table
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 
 _PARAGRAPHS = {"design": "NB-3221", "B": "NB-3223", "C": "NB-3224", "D": "NB-3225", "test": "NB-3226"}
+_MOST_RARE_EVENTS = 25  # NB-3113's count for level C, as recalled. Level D and tests are no more frequent
 
 
 def no_colder(section: Section, temperature: float | None) -> Section:
@@ -109,6 +110,46 @@ class Judge:
             if cold <= 1 < hot:
                 remark = f"{section.name} would fail at the {hottest:g} °C of the transients. State the temperature"
                 yield Check("the limits at service temperature", "not made", remark=remark)
+
+    def frequent_events(self, sections: list[Section], step: Step) -> Iterator[Check]:
+        """The limits above level B are for events that are hardly expected."""
+        if not step.service or self.assessment.level in ("design", "B"):
+            return
+        frequent = {event.name: event.cycles for event in step.service.transients if event.cycles > _MOST_RARE_EVENTS}
+        for section in sections:
+            states = [state for state in section.states if state.name in frequent]
+            known = set.union(*(set(self.strengths[name].tables) for name in section.shares()))
+            if states and known >= set(NEEDED["B"]):
+                at_b = Judge(self.assessment.model_copy(update={"level": "B", "rules": "III"}), self.strengths)
+                found = max(at_b.judged(replace(section, states=states)), key=lambda one: one.ratio)
+                if found.ratio > 1:
+                    remark = (
+                        f"'{found.state.name}' occurs {frequent[found.state.name]:g} times, and would fail at level B. "
+                        "Give it that level or design, or name only the rare events in events"
+                    )
+                    yield Check(f"at most {_MOST_RARE_EVENTS} occurrences at this level", "out of range", remark=remark)
+                    return
+
+    def end_thrust(self, sections: list[Section], step: Step) -> Iterator[Check]:
+        """A pipe's stated axial force is often that of the piping alone, without the pressure's pull."""
+        loads, peak = step.stated_loads, lambda load: np.abs(Table(load.value).values).max()
+        pressures, forces = ([peak(one) for one in loads if isinstance(one, kind)] for kind in (Pressure, Force))
+        if len(pressures) != 1 or not forces or any(isinstance(load, Traction) for load in loads):
+            return
+        for section in (one for one in sections if one.line.radius is not None and piping.is_across_the_pipe(one.line)):
+            inner, outer = np.sort(section.line.points[[0, -1], 0])
+            thrust = pressures[0] * np.pi * inner**2
+            if any(np.isclose(force, thrust, rtol=0.1) for force in forces):
+                continue
+            added = np.eye(6)[1] * thrust / (np.pi * (outer**2 - inner**2))
+            closed = replace(section, states=[replace(one, stress=one.stress + added) for one in section.states])
+            stated, found = (max(self.judged(at), key=lambda one: one.ratio) for at in (section, closed))
+            if stated.ratio <= 1 < found.ratio:
+                remark = (
+                    f"no force is the {thrust / 1000:.4g} kN of a closed end, with which {found.category} would be "
+                    f"{found.stress:.4g} MPa at {section.name}. Give it as a load of its own, or all as a traction"
+                )
+                yield Check("the pressure's pull on the cut end", "not made", found.stress, found.limit, remark)
 
     def held_radially(self, sections: list[Section], step: Step, solution: Solution) -> Iterator[Check]:
         """A radial support relieves the wall near it of the pressure, which the rest of a pipe must carry."""

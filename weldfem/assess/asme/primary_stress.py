@@ -113,11 +113,14 @@ class PrimaryStress(Assessment):
         cuts = {cut: judge.results(sections[cut], checks[cut]) for cut in self.cuts}
         listed = {cut for other in of_step(case, self.step) for cut in other.cuts}
         unlisted = [one for one in sections.values() if one.name not in listed and judge.can_screen(one)]
+        step, own = case.timeline.step(self.step), [sections[cut] for cut in self.cuts]
         overall = [
-            *judge.substance([sections[cut] for cut in self.cuts]),
+            *judge.substance(own),
             *piping.end_load_arrives(self.step, solution),
-            *judge.held_radially([sections[cut] for cut in self.cuts], case.timeline.step(self.step), solution),
-            *judge.in_service([sections[cut] for cut in self.cuts], case),
+            *judge.held_radially(own, step, solution),
+            *judge.end_thrust(own, step),
+            *judge.in_service(own, case),
+            *judge.frequent_events(own, step),
             *(made for section in unlisted for made in judge.screen(section)),
         ]
         governing = max(cuts, key=lambda cut: cuts[cut]["ratio"])
@@ -198,4 +201,6 @@ def _not_judged(assessment: PrimaryStress, case: Case, unlisted: list[str]) -> I
                 yield f"any curvature out of the plane, as the model is {case.geometry.model}"
             elif len(pressures) == 1 and not any(isinstance(load, Traction) for load in loads):
                 yield "the pressure's pull on a cut end, unless it is among the step's forces"
+    if not any(isinstance(one, PrimaryStress) and one.level == "design" for one in case.assessments):
+        yield "the design limits"
     yield "buckling, and the limits on bearing, shear and triaxial stress"

@@ -13,7 +13,7 @@ from weldfem.assess.asme import piping, return_transients, sustained_loads
 from weldfem.assess.asme.from_service import places_on_cuts
 from weldfem.assess.asme.place_usage import assess_places
 from weldfem.assess.asme.usage.code_data import ROOM_TEMPERATURE
-from weldfem.assess.asme.usage.places import Place
+from weldfem.assess.asme.usage.places import ENDS, Concentration, Place
 from weldfem.errors import InputError
 from weldfem.kinds.assessment import Context
 from weldfem.kinds.verdict import Check
@@ -23,9 +23,12 @@ from weldfem.steps.transients.step import TransientsStep
 if TYPE_CHECKING:
     from weldfem.assess.asme.fatigue import AsmeFatigue
 
+_AS_WELDED = Concentration(meridional=1.8)  # K2 of a girth butt weld as welded, recalled from NB-3683
+
 
 def of_cuts(assessment: AsmeFatigue, step: TransientsStep, places: list[Place], context: Context) -> Iterator[Check]:
     yield from _other_cuts(assessment, step, context)
+    yield from _notches_left_out(assessment, step, context)
     yield from _steady_loads_that_may_move(assessment, step, context)
     if events := return_transients.lacking(step):
         returned = [return_transients.added(place, events) for place in places]
@@ -63,6 +66,27 @@ def _other_cuts(assessment: AsmeFatigue, step: TransientsStep, context: Context)
         yield Check("cuts that are not listed", "out of range", remark=f"{failure} fails. Add its cut to cuts")
 
 
+def _notches_left_out(assessment: AsmeFatigue, step: TransientsStep, context: Context) -> Iterator[Check]:
+    """An end without a factor is tried with that of the cut's other end or, on a flush weld, with one as welded."""
+    stated, geometry = assessment.concentration, context.case.geometry
+    for cut in assessment.cuts:
+        for end, name in enumerate(f"{cut}_{name}" for name in ENDS):
+            factors = stated.get(f"{cut}_{ENDS[1 - end]}")
+            if factors is None and geometry and geometry.lacks_notch_at(context.solution.lines[cut].points[-end]):
+                factors = _AS_WELDED
+            if name in stated or factors is None or factors.by_component.max() <= 1:
+                continue
+            notched = assessment.model_copy(update={"concentration": {name: factors}})
+            place = places_on_cuts(notched, step, [cut], context.solution, context.metals)[end]
+            if failure := _failures(notched, [place]):
+                where = ", ".join(f"{at:.4g}" for at in context.solution.lines[cut].points[-end][:2])
+                remark = (
+                    f"{failure}, at ({where}), would fail with a factor of {factors.by_component.max():g}. Give its "
+                    f"own, or concentration.{name} = {{ meridional = 1 }} if it is smooth"
+                )
+                yield Check("a place without a concentration factor", "not made", remark=remark)
+
+
 def _steady_loads_that_may_move(assessment: AsmeFatigue, step: TransientsStep, context: Context) -> Iterator[Check]:
     """A steady load cancels in a range. One that looks like thermal expansion or an earthquake is tried as that."""
     service = context.solution.steps[step.name].service
@@ -74,8 +98,8 @@ def _steady_loads_that_may_move(assessment: AsmeFatigue, step: TransientsStep, c
             return
         names = " and ".join(f"'{load.name}'" for load in suspects)
         context.notes.warn(
-            f"Step {step.name}: the piping load {names} looks like {what}, but is steady, so it cancels in the "
-            f"ranges of the events that carry it. {remedy}."
+            f"Step {step.name}: the piping load {names} looks like {what}, but is not stated as that, so it may "
+            f"cancel in the ranges of the events that carry it. {remedy}."
         )
         loads = tuple(load.model_copy(update=keys) if load in suspects else load for load in step.piping_loads)
         moving = step.model_copy(update={"piping_loads": loads})
@@ -93,6 +117,6 @@ def _steady_loads_that_may_move(assessment: AsmeFatigue, step: TransientsStep, c
     yield from tried(
         sustained_loads.like_vibration(step),
         "a vibration",
-        {"reversing": True},
-        "If it swings both ways, give it reversing = true. If not, rename it",
+        {"reversing": True, "at_temperature": None},
+        "If it swings both ways, give it reversing = true and no at_temperature. If not, rename it",
     )

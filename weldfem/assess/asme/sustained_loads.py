@@ -98,5 +98,5 @@ def like_expansion(step: TransientsStep, end: PipeEnd) -> list[PipingLoad]:
 
 
 def like_vibration(step: TransientsStep) -> list[PipingLoad]:
-    """The steady loads whose names say that they reverse."""
-    return [load for load in step.piping_loads if load.is_sustained and _VIBRATION.search(load.name)]
+    """The loads that do not reverse, although their names say that they do."""
+    return [load for load in step.piping_loads if not load.reversing and _VIBRATION.search(load.name)]

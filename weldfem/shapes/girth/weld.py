@@ -5,6 +5,7 @@ their cladding.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -49,6 +50,13 @@ class GirthWeld(Shape):
         """The beads' regions, in the order of laying."""
         return tuple(f"bead_{number}" for number in range(1, self.passes + 1))
 
+    def lacks_notch_at(self, point: Sequence[float]) -> bool:
+        return abs(point[1]) <= self._half_groove
+
+    @property
+    def _half_groove(self) -> float:
+        return self.root_width / 2 + self.wall * math.tan(math.radians(self.bevel_angle))
+
     def refined(self, factor: float) -> dict[str, float]:
         return {"refinement": factor * self.refinement}
 
@@ -63,7 +71,7 @@ class GirthWeld(Shape):
 
     def _must_clear_the_groove(self, key: str, what: str, beyond: float = 0) -> None:
         """`key` reaches from the weld's centre line past the groove's edge and `beyond`, with some plain wall left."""
-        least = self.root_width / 2 + self.wall * math.tan(math.radians(self.bevel_angle)) + beyond + self.wall / 10
+        least = self._half_groove + beyond + self.wall / 10
         if getattr(self, key) < least:
             raise ValueError(
                 f"{key} is measured from the weld's centre line, and leaves no room beside {what}. "

@@ -37,7 +37,10 @@ def find_pipe_end(step: TransientsStep, body: Body) -> PipeEnd | None:
     radii, rim_radii = np.linalg.norm(face - centre, axis=1), np.linalg.norm(rim - centre, axis=1)
     inner, outer = float(rim_radii.mean()), float(radii.max())
     if max(np.ptp(face @ axis), np.ptp(rim_radii), inner - radii.min()) > 0.02 * (outer - inner):
-        raise InputError(f"{key} '{step.pipe_end}' must be a flat ring, square to the axis, with the fluid inside it.")
+        raise InputError(
+            f"{key} '{step.pipe_end}' must be a flat ring, square to the axis, with the fluid inside it. "
+            "Check pipe_end, and that wetted names the bore."
+        )
     return PipeEnd(centre, axis * np.sign((centre - inside.mean(axis=0)) @ axis), inner, outer)
 
 
