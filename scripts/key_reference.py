@@ -90,7 +90,7 @@ def value(node: Node) -> str:
 def number(node: Node) -> str:
     kind = "a whole number" if node.get("whole") else unit(node) or "a number"
     bounds = node.get("bounds", "").removesuffix(node["unit"]).strip()
-    bounds = bounds.replace("at least ", "").replace(" and at most ", " to ") if " and at most " in bounds else bounds
+    bounds = re.sub(r"at least (\S+) and at most", r"\1 to", bounds)
     return f"{kind} ({bounds})" if bounds else kind
 
 
