@@ -207,5 +207,9 @@ def _exit_status() -> Iterator[None]:
     except (InputError, SolveError) as error:
         if parallel.is_root():
             print(printable(str(error)), file=sys.stderr, flush=True)
+        if "basix" in sys.modules:
+            # Errors that were caught on the way leave cycles of frames, which hold the mesh. Frozen, they would keep
+            # its element alive, and Basix would report a leak. This runs before the freeze.
+            atexit.register(gc.collect)
         parallel.shared(None)  # or the launcher might end the first rank before it has spoken
         raise typer.Exit(2 if isinstance(error, InputError) else 3) from None

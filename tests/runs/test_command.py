@@ -7,6 +7,8 @@ import pytest
 from inputs.test_refusals import CASE
 from support import PROBLEMS, ROOT, block, command
 
+import weldfem as wf
+
 TABLE = PROBLEMS / "usage-table/case.toml"
 
 
@@ -68,3 +70,13 @@ def test_any_title_prints_as_text_on_any_terminal(tmp_path):
     done = command("run", "a.toml", cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert done.returncode == 0 and done.stdout.startswith("[red]? [2J")
     assert (tmp_path / "out/a/report.html").exists()
+
+
+def test_a_refusal_after_meshing_is_all_that_is_printed(tmp_path):
+    """The frames of a caught error hold the mesh, and Basix reports whatever of its own is alive at exit."""
+    starter = wf.Cruciform.starter().read_text().partition("[[assessments]]")[0]
+    notch = 'name = "life"\nkind = "notch_stress"\nstep = "range"\ncuts = ["upper_right_toe"]\n'
+    (tmp_path / "sharp.toml").write_text(f"{starter}[[assessments]]\n{notch}")
+    done = command("run", "sharp.toml", cwd=tmp_path)
+    assert done.returncode == 2 and "Add rounded = true" in done.stderr
+    assert len(done.stderr.splitlines()) == 2
