@@ -192,7 +192,10 @@ def test_a_small_force_is_in_order_where_it_bends_or_is_multiplied():
     assert [slip.key for slip in checked(plate, small).slips] == ["steps[1].loads[1].value"]
     assert checked(plate, small | {"assessments[1].history": "[0, 1500]", "assessments[1].load_ratio": ""}).slips == []
     cantilever = {"supports": '[{ on = "left_grip", fix = ["x", "y"] }]', "steps[1].loads[1].direction": "y"}
-    assert checked(plate, small | cantilever).slips == []
+    assert checked(plate, small | cantilever | {"assessments[1].cycles": ""}).slips == []
+    # A verdict on fatigue needs more: 20 N is about 1 MPa in tension, but 70 MPa in bending.
+    larger = {"steps[1].loads[1].value": "20"}
+    assert checked(plate, small | larger).slips and checked(plate, small | cantilever | larger).slips == []
 
 
 def test_the_derived_figures_are_those_of_a_hand_calculation():

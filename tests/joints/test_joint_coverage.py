@@ -199,7 +199,8 @@ def test_half_a_wall_is_screened_as_the_whole(bar):
         "structural.toe"
     ]
     half = found["cuts"]["toe"]["life"]["minus_2_sigma"]
-    assert found["screens"][0]["life"] == pytest.approx(half / 2 ** (2 / 9 / 0.3195))
+    whole = next(one for one in found["screens"] if "whole wall" in one["reading"])
+    assert whole["life"] == pytest.approx(half / 2 ** (2 / 9 / 0.3195))
 
 
 def test_a_hot_spot_cut_that_stops_within_the_plate(bar):

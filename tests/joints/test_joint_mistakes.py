@@ -17,8 +17,8 @@ def pull(name, value, direction="x"):
     return wf.StressStep(name=name, loads=[wf.Traction(on="right_grip", direction=direction, value=value)])
 
 
-def solve(steps, joint=JOINT, **assessments):
-    """Each assessment is a method and its keys. They stay without a warning."""
+def solve(steps, joint=JOINT, slips=(), **assessments):
+    """Each assessment is a method and its keys. There is no warning but for the keys in `slips`."""
     usual = {"step": "range", "cuts": "upper_right_toe", "cycles": 1e6}
     case = wf.Case(
         geometry=joint,
@@ -28,7 +28,7 @@ def solve(steps, joint=JOINT, **assessments):
         assessments=[METHODS[method](name=name, **usual | keys) for name, (method, keys) in assessments.items()],
     )
     results = wf.run_case(case, quiet=True)
-    assert results["warnings"] == []
+    assert [warning.partition(":")[0] for warning in results["warnings"]] == list(slips)
     return results["assessments"]
 
 
@@ -43,7 +43,9 @@ def screen(found, words):
 def test_steps_that_nothing_assesses_are_screened_and_named():
     steps = [pull("range", 60), pull("half", 30), pull("least", -120), pull("proof", 180), pull("bent", 8, "y")]
     found = solve(
-        steps, **{method: (method, {}) for method in METHODS}, proof=("structural", {"step": "proof", "cycles": 1})
+        steps,
+        **{method: (method, {}) for method in METHODS},
+        proof=("structural", {"step": "proof", "cycles": "1 cycle"}),
     )
     for method in METHODS:
         one = found[method]
@@ -63,7 +65,9 @@ def variants():
         [pull("range", 100)],
         dong=("structural", {"load_ratio": 0.5}),
         asme=("structural", {"load_ratio": -1, "rules": "asme"}),
-        dong_reversed=("structural", {"load_ratio": -1}),
+        dong_reversed=("structural", {"load_ratio": -1, "rules": "dong"}),
+        unstated=("structural", {"load_ratio": -1}),
+        unstated_sound=("structural", {"load_ratio": -1, "cycles": 1e5}),
         hot_spot_225=("hot_spot", {"fat": 225}),
         hot_spot_confirmed=("hot_spot", {"fat": "225 MPa"}),
         notch_630=("notch", {"fat": 630}),
@@ -81,6 +85,74 @@ def test_dongs_form_says_what_it_leaves_out(variants):
     assert (dong["verdict"], asme["verdict"]) == ("acceptable", "not acceptable")
     assert dong["asme_life"] == pytest.approx(asme["cuts"]["upper_right_toe"]["life"]["minus_3_sigma"], rel=0.02)
     assert 'rules = "asme" gives only' in dong["summary"] and "mean stress" in dong["not_judged"][0]
+
+
+def test_without_rules_a_joint_must_pass_by_both_forms(variants):
+    assert is_open(variants["unstated"], "rules is not stated")
+    assert variants["unstated"]["cuts"] == variants["dong_reversed"]["cuts"]
+    assert variants["unstated_sound"]["verdict"] == "acceptable"
+
+
+def test_a_required_life_in_millions_or_with_a_thousands_dot():
+    asme = {"rules": "asme", "load_ratio": -1}
+    suspected = {method: (method, {"cycles": 200.000}) for method in METHODS}
+    suspected["millions"] = ("structural", asme | {"cycles": 0.5})
+    meant = {
+        "confirmed": ("hot_spot", {"cycles": "200 cycles"}),
+        "few_thousand": ("notch", {"cycles": 2000}),
+        "repeats": ("structural", {"cycles": 2, "history": [0, 1]}),
+        "lasts_either_way": ("structural", asme | {"cycles": 100}),
+        "asme_confirmed": ("structural", asme | {"cycles": "900 cycles"}),
+    }
+    slips = [f"assessments[{number}].cycles" for number in range(1, 5)]
+    found = solve([pull("range", 100)], slips=slips, **suspected, **meant, dot=("structural", asme | {"cycles": 900}))
+    assert all(is_open(found[name], key) for name, key in zip(suspected, slips, strict=True))
+    assert is_open(found["dot"], "would not last 900 thousand")
+    assert {found[name]["verdict"] for name in meant} == {"acceptable"}
+    assert "against 200 required" in found["confirmed"]["summary"]
+
+
+def force(name, value):
+    return wf.StressStep(name=name, loads=[wf.Force(on="right_grip", direction="x", value=value)])
+
+
+def test_a_stress_that_is_given_as_a_force():
+    meant = {
+        "confirmed": ("notch", {"step": "confirmed"}),
+        "ordinary": ("notch", {"step": "ordinary"}),
+        "multiplied": ("notch", {"history": [0, 5], "cycles": 1e5}),
+    }
+    steps = [force("range", 60), force("confirmed", "60 N"), force("ordinary", 400)]
+    found = solve(steps, slips=["steps[1].loads[1].value"], **meant, **{one: (one, {}) for one in METHODS})
+    assert all(is_open(found[method], "slip in steps[1].loads[1].value") for method in METHODS)
+    assert {found[name]["verdict"] for name in meant} == {"acceptable"}
+    # Both lie beyond the knee, where the life soars, but only one is far below it.
+    assert [name for name in ("notch", "ordinary") if "10,000 times" in found[name]["summary"]] == ["notch"]
+
+
+@pytest.mark.parametrize(
+    ("shape", "keys", "slips"),
+    [
+        (wf.Cruciform, {"thickness": 16}, ["geometry.thickness"]),
+        (wf.Cruciform, {"thickness": "16 mm"}, ["geometry.thickness"]),
+        (wf.Cruciform, {"thickness": 16, "main_thickness": 16}, []),
+        (wf.Cruciform, {"thickness": 200}, []),
+        (wf.ButtJoint, {"thickness": 12}, ["geometry.thickness"]),
+        (wf.ButtJoint, {"thickness": 12, "plate_thickness": 10}, []),
+        (wf.Cruciform, {"axial_misalignment": -0.133}, ["geometry.axial_misalignment"]),
+        (wf.Cruciform, {"axial_misalignment": "0.133 mm"}, []),
+        (wf.Cruciform, {"axial_misalignment": 0.5}, []),
+        (wf.Cruciform, {"axial_misalignment": 0}, []),
+    ],
+)
+def test_dimensions_that_are_taken_for_others(shape, keys, slips):
+    assert [slip.key for slip in shape(**keys).slips()] == slips
+
+
+def test_an_offset_that_is_given_as_a_ratio_lowers_the_verdict():
+    joint = wf.Cruciform(penetration=8, element_size=4, axial_misalignment=0.133)
+    found = solve([pull("range", 60)], joint, ["geometry.axial_misalignment"], toe=("hot_spot", {"km": 1}))
+    assert is_open(found["toe"], "slip in geometry.axial_misalignment")
 
 
 @pytest.mark.parametrize(("method", "fat", "own"), [("hot_spot", 225, 100), ("notch", 630, 225)])
@@ -138,6 +210,7 @@ TWICE_THE_LINE = {"exponent": nominal.PARENT["exponent"], "coefficient": 1900}
     [
         ({"kt": 1, "toe_radius": 1, "tensile_strength": 600}, "Kt = 1 is no notch", {"toe_radius": 10}),
         ({"parent": TWICE_THE_LINE}, "parent.coefficient", {"parent": TWICE_THE_LINE | {"coefficient": "1900 MPa"}}),
+        ({"required_cycles": 200.000}, "assessments[1].required_cycles", {"required_cycles": "200 cycles"}),
         ({"safety_factors": {"life": 2}}, "within the scatter", {"safety_factors": {"life": 3}}),
         ({"safety_factors": {"stress": 1.15}}, "within the scatter", {"safety_factors": {"stress": 1.4}}),
     ],
@@ -152,6 +225,7 @@ def test_a_sound_joint_life_shows_its_cycle_and_has_no_warning():
     keys = {"stress_range": 36, "load_ratio": 0.1, "residual_stress": 350, "safety_factors": {"life": 2}}
     found = nominal.assess(**SERVICE | keys)
     assert (found["verdict"], found["warnings"]) == ("acceptable", "") and "from 4 to 40 MPa" in found["summary"]
+    assert "against 200,000 required" in found["summary"]
     assert "if no higher load relaxes" in nominal.assess(residual_stress=350)["summary"]
 
 
@@ -168,6 +242,16 @@ def test_a_sound_joint_life_shows_its_cycle_and_has_no_warning():
 def test_mistakes_in_a_flaw(key, bare, confirmed, words):
     assert is_open(flaws.assess(**flaws.SURFACE | {key: bare}), words)
     assert flaws.assess(**flaws.SURFACE | {key: confirmed})["verdict"] == "acceptable"
+
+
+def test_a_through_crack_in_inches():
+    assert is_open(flaws.assess(crack_length=3.15), "slip in assessments[1].crack_length")
+    for keys in (
+        {"crack_length": "3.15 mm"},
+        {"crack_length": 6},
+        flaws.SURFACE | {"crack_length": 4, "crack_depth": 1},
+    ):
+        assert flaws.assess(**keys)["verdict"] == "acceptable"
 
 
 def test_the_summary_shows_the_flaw():

@@ -28,11 +28,11 @@ def found(tmp_path_factory):
     )
     keys = {
         "dong": {},
-        "long_enough": {"cycles": 0.99 * life(DONG, 13875.7)},
+        "long_enough": {"cycles": 0.99 * life(DONG, 13875.7), "rules": "dong"},
         "too_short": {"cycles": 1.01 * life(DONG, 13875.7)},
         "history": {"history": folder / "history.csv"},
         "once": {"history": folder / "history.csv", "repeating": False},
-        "not_once": {"history": folder / "history.csv", "repeating": False, "cycles": 97_000},
+        "not_once": {"history": folder / "history.csv", "repeating": False, "cycles": 97_000, "rules": "dong"},
         "asme": {"rules": "asme", "load_ratio": 0.1},
         "high_mean": {"rules": "asme", "load_ratio": 0.7, "environment_factor": 4},
         "pushed": {"rules": "asme", "load_ratio": 0.7, "step": "push"},
@@ -87,7 +87,7 @@ def test_the_asme_form_without_the_data_for_mean_stress_gives_a_life_but_no_pass
         {"left": "x", "origin": "y"},
         cuts={"toe": wf.Cut(start=(10, 10), end=(10, 0))},
         assessments=[
-            wf.StructuralStress(name=name, step="pull", cuts=["toe"], rules="asme", cycles=10, **more)
+            wf.StructuralStress(name=name, step="pull", cuts=["toe"], rules="asme", cycles=1000, **more)
             for name, more in keys.items()
         ],
     )

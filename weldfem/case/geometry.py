@@ -1,6 +1,6 @@
 """Where the mesh comes from, and how it is idealised."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from weldfem.case.base import File, Stated
 from weldfem.case.cut import Cut
+from weldfem.case.slips import Slip
 from weldfem.case.units import Length, convert
 from weldfem.errors import InputError
 
@@ -128,6 +129,10 @@ class Geometry(Stated):
     def open_sector(self) -> float | None:
         """The degrees from the face `sector_start` to the face `sector_end`, if it is a part of a ring."""
         return None
+
+    def slips(self) -> Iterable[Slip]:
+        """Its dimensions that are possible but probably not meant, where no single number shows it."""
+        return ()
 
     def wall_at(self, y: float) -> Wall:
         """The points on the bore and on the outside at `y`, for a cut."""

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from weldfem.assess.fracture.plate import plate_of
+from weldfem.assess.fracture.plate import Plate, plate_of
 from weldfem.case.base import is_bare
 from weldfem.case.slips import Slip, write_unit
 from weldfem.errors import InputError
@@ -19,16 +18,20 @@ if TYPE_CHECKING:
 _SHORTEST_PROFILE = 0.3  # mm
 _LEAST_PEAK = 2  # MPa. Profiles are often printed as shares of the yield strength.
 _TOUGHEST_USUAL = 400  # MPa√m
+_INCH, _SHORTEST_FOUND = 25.4, 0.5  # mm. A shorter crack is suspected whatever the wall.
 
 
 def in_flaw(review: Review, assessment: FailureAssessment, path: str) -> Iterator[Slip]:
     itself = (f"assessments.{assessment.name}",)
     for key, as_read, remedy in (*_in_residual_stress(assessment), *_in_toughness(assessment)):
         yield Slip(f"{path}.{key}", as_read, remedy, itself)
-    if not (force := assessment.force):
-        return
-    with suppress(InputError):  # `check` says what is wrong
+    try:
         plate = plate_of(assessment, Context(review.case, review.metals))
+    except InputError:  # `check` says what is wrong
+        return
+    for key, as_read, remedy in _in_through_crack(assessment, plate):
+        yield Slip(f"{path}.{key}", as_read, remedy, itself)
+    if force := assessment.force:
         stress = force / (plate.width * plate.thickness)
         review.figures["loads"].append(
             {"step": None, "key": f"{path}.force", "type": "force", "on": [], "value": force, "resultant": force}
@@ -46,6 +49,15 @@ def _in_residual_stress(assessment: FailureAssessment) -> Iterator[tuple[str, st
     if 0 < abs(peak) <= _LEAST_PEAK and is_bare(assessment, "residual_stress"):
         as_read = f"its peak, {peak:g}, is read as MPa, next to none, and not as a share of the yield strength"
         yield "residual_stress", as_read, write_unit(peak, "MPa")
+
+
+def _in_through_crack(assessment: FailureAssessment, plate: Plate) -> Iterator[tuple[str, str, str]]:
+    """A crack that has grown through a wall is longer than the wall is thick."""
+    length = plate.crack_length
+    is_short = _SHORTEST_FOUND <= length < plate.thickness / 2 and _INCH * length < plate.width
+    if plate.is_cracked_through and is_short and is_bare(assessment, "crack_length"):
+        as_read = f"{length:g} is read as mm, very short for a crack through a wall of {plate.thickness:g} mm"
+        yield "crack_length", as_read, write_unit(length, "mm", "in")
 
 
 def _in_toughness(assessment: FailureAssessment) -> Iterator[tuple[str, str, str]]:

@@ -1,15 +1,20 @@
 """What structural, hot-spot and notch stress have in common: a load range, and sites where a crack may start."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Self
 
 from pydantic import Field, model_validator
 
+from weldfem.assess.joints import slips
+from weldfem.assess.joints.load_history import ServiceLoad
 from weldfem.case.base import Name, Names, repeated
+from weldfem.case.slips import Slip
 from weldfem.kinds.assessment import Assessment, Context
 from weldfem.steps.stress.step import StressStep
 
 if TYPE_CHECKING:
     from weldfem.case.case import Case
+    from weldfem.check.plausibility.review import Review
 
 # The help texts of keys that stand at different places in the kinds.
 HISTORY = (
@@ -44,6 +49,15 @@ class JointAssessment(Assessment):
         step = case.timeline.step(self.step).load_case
         assert step is not None  # its request has seen to that
         return step
+
+    def slips_in_service(
+        self, review: "Review", path: str, load: ServiceLoad, fewest: float = slips.FEWEST_REQUIRED
+    ) -> Iterator[Slip]:
+        """For a kind that has been given its `cycles`. Without them, a unit load is in order."""
+        if not load.history:
+            yield from slips.in_required_life(self, path, "cycles", fewest)
+        if step := next((one.load_case for one in review.case.steps if one.name == self.step), None):
+            yield from slips.in_forces(self, step, load.largest_range, review)
 
     def check(self, context: Context) -> None:
         if self.loaded_step(context.case).duration is not None:

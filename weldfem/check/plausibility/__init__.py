@@ -43,6 +43,7 @@ def _slips(review: Review) -> Iterator[Slip]:
     yield from slips_in_keys(case, "", (MODEL,))
     if case.geometry:
         yield from _in_mesh(review)
+        yield from case.geometry.slips()
         yield from _within(draft, case.geometry, "geometry", MODEL)
     for name, metal in review.metals.items():
         yield from _within(draft, case.materials[name], f"materials.{name}", MODEL)

@@ -1,6 +1,7 @@
 """Two plates joined by a butt weld in an X groove, with a rounded bead on each side."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
@@ -10,9 +11,11 @@ from weldfem.case.base import Count
 from weldfem.case.cut import Cut
 from weldfem.case.geometry import BUTT_WELD_KM
 from weldfem.case.loads import Support
+from weldfem.case.slips import Slip
 from weldfem.case.units import Gap, Length, Measure, constant, is_sequence
 from weldfem.kinds.shape import Shape
 from weldfem.shapes.dimensions import BevelAngle
+from weldfem.shapes.slips import depth_for_plate
 
 if TYPE_CHECKING:
     from weldfem.mesh.mesh import Mesh
@@ -189,6 +192,9 @@ class ButtJoint(Shape):
     @property
     def sides(self) -> tuple[Side, Side]:
         return self._side(0, "top"), self._side(1, "bottom")
+
+    def slips(self) -> Iterator[Slip]:
+        return depth_for_plate(self, "plate_thickness")
 
     def draw(self) -> None:
         from weldfem.shapes.butt_joint.builder import build  # late: it needs Gmsh

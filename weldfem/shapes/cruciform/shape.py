@@ -1,6 +1,7 @@
 """A load-carrying cruciform joint: its dimensions, and the refusal of those that do not fit together."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -9,9 +10,11 @@ from weldfem.case.base import Stated, Switch
 from weldfem.case.cut import Cut
 from weldfem.case.geometry import Misalignment
 from weldfem.case.loads import Support
+from weldfem.case.slips import Slip
 from weldfem.case.units import Coordinate, Gap, Length, Measure, constant
 from weldfem.kinds.shape import Shape
 from weldfem.shapes.cruciform.section import NOTCH_RADIUS, WELDS, Bead, Section
+from weldfem.shapes.slips import depth_for_plate, ratio_for_offset
 
 Size = Annotated[float, constant(Measure("mm", 1, 500))]
 Bevel = Annotated[float, constant(Measure("degree", 10, 70))]
@@ -85,7 +88,9 @@ class Cruciform(Shape):
     root_gap: Annotated[float, constant(Measure("mm", 0.02, 10))] = Field(
         0.1, description="The gap at the unfused root, whose faces share no nodes and have no contact."
     )
-    axial_misalignment: Coordinate = Field(0.0, description="It moves the right plate upwards.")
+    axial_misalignment: Coordinate = Field(
+        0.0, description="The offset itself, not e/t. It moves the right plate upwards."
+    )
     angular_misalignment: Annotated[float, constant(Measure("degree", -5, 5))] = Field(
         0.0,
         description="It turns the right plate upwards. Displacements are small, so tension does not straighten the "
@@ -165,6 +170,10 @@ class Cruciform(Shape):
         offset = abs(self.axial_misalignment) + abs(math.radians(self.angular_misalignment)) * self.length / 2
         toes = [cut for name, cut in self.crack_sites.items() if name.endswith("toe") and "cross" not in name]
         return Misalignment(most_bending=3 * offset / self.main_thickness, toes=tuple(toes))
+
+    def slips(self) -> Iterator[Slip]:
+        yield from depth_for_plate(self, "main_thickness")
+        yield from ratio_for_offset(self, "axial_misalignment", self.main_thickness)
 
     def draw(self) -> None:
         from weldfem.shapes.cruciform.builder import build  # late: it needs Gmsh

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -15,13 +15,18 @@ from weldfem.assess.joints.sites import Site, geometry_of, shape_sections, sites
 from weldfem.assess.joints.surface_stress import Surface
 from weldfem.assess.joints.verdict import Judgement, Screen, finite, remark_on_margin, shown
 from weldfem.case.base import Switch, is_bare
+from weldfem.case.slips import Slip
 from weldfem.case.units import CYCLES, Measure, constant
 from weldfem.kinds.assessment import Context
 from weldfem.kinds.outcome import Figure, Outcome, Pictures
 from weldfem.kinds.requests import Request, SurfaceStress
 from weldfem.records import Notes
 
+if TYPE_CHECKING:
+    from weldfem.check.plausibility.review import Review
+
 Fat = Annotated[float, constant(Measure("MPa", 10, 1000))]
+_FAR_BELOW = 5  # the joint would bear this many times its load
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,10 @@ class FatAssessment(JointAssessment):
 
     def needs(self) -> list[Request]:
         return [SurfaceStress(self.step, self.cuts, factors=self.history or ())]
+
+    def slips(self, review: "Review", path: str) -> Iterator[Slip]:
+        if self.cycles:
+            yield from self.slips_in_service(review, path, ServiceLoad(self.history, self.repeating))
 
     def check_on_mesh(self, context: Context) -> None:
         """What the method asks of the mesh shows under any stress."""
@@ -216,8 +225,9 @@ class FatAssessment(JointAssessment):
         text += f" a design life {life} {spectrum.load.unit} on FAT {at['fat']:.3g}"
         text += f", against {shown(self.cycles)} required" if self.cycles else ""
         text += f"; {spectrum.load.in_words(stress)}" if self.history else ""
-        # Beyond the knee the life soars under a load that is only a little low.
-        return text + remark_on_margin(spectrum.life(km * stress, at["fat"], has_knee=False), self.cycles)
+        # Beyond the knee the life soars under a load that is only a little low, which is not worth a remark.
+        is_far_below = spectrum.life(_FAR_BELOW * km * stress, at["fat"], has_knee=False) > (self.cycles or 0)
+        return text + (remark_on_margin(self._life(at, spectrum), self.cycles) if is_far_below else "")
 
     def _tell(self, spectrum: Spectrum, notes: Notes) -> None:
         notes.assume(

@@ -15,6 +15,7 @@ from weldfem.assess.joints.life.notched_joint import Steel, heat_treated_steel, 
 from weldfem.assess.joints.life.sn_curves import AsWelded, Basquin, Notched
 from weldfem.assess.joints.life.verdict import design_life, judge, summary
 from weldfem.assess.joints.sites import temperature_near
+from weldfem.assess.joints.slips import in_required_life
 from weldfem.case.base import Name
 from weldfem.case.slips import Slip
 from weldfem.case.units import (
@@ -153,6 +154,7 @@ class JointLife(Assessment):
         input_checks.check(self, context)
 
     def slips(self, review: "Review", path: str) -> Iterator[Slip]:
+        yield from in_required_life(self, path, "required_cycles")
         with suppress(InputError):  # `check` says what is wrong
             yield from input_checks.slips(self, Context(review.case, review.metals), path)
 

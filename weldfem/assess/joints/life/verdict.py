@@ -73,10 +73,12 @@ def summary(assessment: JointLife, welded: AsWelded) -> str:
     if SHORT_LIFE < own < 0.9 * min(cycles, LONG_LIFE):
         text += f" ({in_words(own)} if {_NEVER_OVERLOADED})"
     text += ", with no safety factor"
-    if factors and (design := design_life(amplitude, factors, welded)):
+    design = design_life(amplitude, factors, welded)
+    if factors and design:
         text += f", and {in_words(design)} with factors of {factors.life:g} on life and {factors.stress:g} on stress"
-        text += remark_on_margin(min(design, LONG_LIFE), assessment.required_cycles)
-    return text
+    if required := assessment.required_cycles:
+        text += f", against {required:,.10g} required"
+    return text + remark_on_margin(min(design or 0, LONG_LIFE), required)
 
 
 def judge(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,19 +13,27 @@ from weldfem.assess.joints.iiw.fat_curve import Spectrum, screens_along_the_weld
 from weldfem.assess.joints.joint_assessment import HISTORY, REPEATING, JointAssessment
 from weldfem.assess.joints.load_history import LoadHistory, LoadRatio, ServiceLoad
 from weldfem.assess.joints.sites import Site, geometry_of, shape_sites, sites_of
+from weldfem.assess.joints.slips import FEWEST_REQUIRED
 from weldfem.assess.joints.structural import master_curve
 from weldfem.assess.joints.structural.master_life import CyclicCurve, Rules, other_readings
 from weldfem.assess.joints.structural.section_results import results_at, tables
 from weldfem.assess.joints.structural.section_screens import screens_of_cut, warnings_of_cuts
 from weldfem.assess.joints.surface_stress import Surface
 from weldfem.assess.joints.verdict import Judgement, Screen, finite, remark_on_margin, shown
-from weldfem.case.base import Switch
+from weldfem.case.base import Switch, is_bare
+from weldfem.case.slips import Slip
 from weldfem.case.units import CYCLES, Measure, constant
 from weldfem.kinds.assessment import Context
 from weldfem.kinds.outcome import Figure, Outcome, Pictures
 from weldfem.kinds.requests import NodalSections, Request
 
+if TYPE_CHECKING:
+    from weldfem.check.plausibility.review import Review
+
 type Results = dict[str, dict[str, Any]]  # by site
+
+# The ASME form is a rule for low-cycle fatigue too, so a few hundred cycles may well be required of it.
+_LOW_CYCLE_FROM, _LOW_CYCLE_TO = 100, 1e4
 
 
 class StructuralStress(JointAssessment):
@@ -40,7 +48,8 @@ class StructuralStress(JointAssessment):
     rules: Literal["dong", "asme"] = Field(
         "dong",
         description="Dong's form is the one to compare with tests; it ignores the load ratio, and is judged at −2σ. "
-        "The ASME form is the design rule of VIII-2 5.5.5, and is judged at −3σ.",
+        "The ASME form is the design rule of VIII-2 5.5.5, and is judged at −3σ. "
+        "If the key is left out, the lives are Dong's, and the joint must pass by both forms.",
     )
     load_ratio: LoadRatio | None = Field(
         None,
@@ -87,19 +96,25 @@ class StructuralStress(JointAssessment):
             if geometry_of(case).dimension == 3 and case.cuts[name].weld_to is None:
                 raise self.refusal(f"in a solid, cuts.{name} needs the weld line. Add weld_to, the line's far end.")
 
+    def slips(self, review: "Review", path: str) -> Iterator[Slip]:
+        if self.cycles:
+            fewest = _LOW_CYCLE_FROM if self.rules == "asme" else FEWEST_REQUIRED
+            yield from self.slips_in_service(review, path, ServiceLoad(self.history, self.repeating), fewest)
+
     def assess(self, context: Context) -> Outcome:
         case, load = context.case, ServiceLoad(self.history, self.repeating, self.load_ratio)
         sites, surface = self._sites_and_surface(context)
         rules = {site.name: self._rules_at(site, load) for site in sites if site.section}
         results = {site.name: results_at(site, rules[site.name]) for site in sites if site.section}
         band = rules[self.cuts[0]].design_band
+        lives = {name: at["life"][band] or math.inf for name, at in results.items()}
         judgement = Judgement(
             sites,
-            {name: at["life"][band] or math.inf for name, at in results.items()},
+            lives,
             load.unit,
             self.cycles,
             screens=list(self._screens(sites, results, rules, load, surface, context)),
-            doubts=self._doubts(sites, results, load, surface, context),
+            doubts=[*self._doubts(sites, results, load, surface, context), *self._doubt_of_cycles(lives)],
         )
         data = self._data(judgement, results, band, load)
         self._tell(data["cuts"], load, context)
@@ -164,6 +179,10 @@ class StructuralStress(JointAssessment):
             for reading, other, remedy in (*other_readings(site, own, self.cyclic_curve), *recounted):
                 section = at["membrane"], at["bending"], at["thickness"]
                 yield Screen(reading, site.label, other.design_life(*section), remedy)
+            if self.cycles and "rules" not in self.model_fields_set:
+                by_asme = Rules.asme(load.cycles, site, None, 1).life_at(site)
+                remedy = 'State rules = "asme" for design, or rules = "dong" to confirm Dong\'s form'
+                yield Screen("by the ASME form at −3σ, as rules is not stated", site.label, by_asme, remedy)
             if site.cut not in shape_sites(case).values():
                 yield from screens_of_cut(site, sites, at, own, surface)
 
@@ -183,6 +202,16 @@ class StructuralStress(JointAssessment):
             *doubts.of_loads(self.loaded_step(case), load, sites, greatest, case),
             *lacking,
         ]
+
+    def _doubt_of_cycles(self, lives: dict[str, float]) -> Iterator[str]:
+        """Hundreds of cycles, asked of a joint that lasts far longer, but not as many thousands."""
+        required = self.cycles or 0
+        is_few = self.rules == "asme" and not self.history and _LOW_CYCLE_FROM <= required < FEWEST_REQUIRED
+        if is_few and is_bare(self, "cycles") and _LOW_CYCLE_TO < min(lives.values()) < 1000 * required:
+            yield (
+                f"only {required:g} cycles are required, and the joint would not last {required:g} thousand. "
+                f'Write the number with no thousands mark, or write "{required:g} cycles" to confirm it'
+            )
 
     def _outside_the_curve(self, sites: Sequence[Site], stresses: dict[str, float], load: ServiceLoad) -> list[str]:
         reasons: dict[str, str] = {}  # each kind once, at the first site that has it
