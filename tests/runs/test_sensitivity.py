@@ -11,6 +11,7 @@ from pytest import approx
 from support import STEEL, block, command
 
 import weldfem as wf
+from weldfem.kinds.outcome import Figure, Governing, Outcome
 from weldfem.materials.metal import Metal
 from weldfem.studies.sensitivity import repeat, spread
 from weldfem.studies.sensitivity.variants import variants
@@ -138,7 +139,7 @@ def test_a_failed_repeat_leaves_no_spread(tmp_path, error):
         raise error
 
     case = bar(tmp_path, STEEL)
-    found = spread(wf.run_case(case, quiet=True), repeat(case, fail, lambda *_: None))
+    found = spread(case, wf.run_case(case, quiet=True), repeat(case, fail, lambda *_: None))
     assert found["repeats"]["mesh"]["status"] == "not made"
     assert found["steps"]["pull"]["figures"][0]["spread"] is None and "no repeat" in found["steps"]["pull"]["summary"]
 
@@ -148,14 +149,17 @@ def compared(tmp_path, own, finer):
     case = bar(tmp_path, STEEL)
     results = {"mesh": {"nodes": 99, "cells": 4}, "run": {"seconds": 0}, "warnings": [], "steps": {}}
     repeats = repeat(case, lambda _: results | {"assessments": {"a": finer}}, lambda *_: None)
-    given = {"case": {"assessments": [{"name": "a", "step": "pull"}]}}
-    return spread(results | {"assessments": {"a": own}, "input": given}, repeats)["assessments"]["a"]
+    assessed = case.model_copy(update={"assessments": [wf.PrimaryStress(name="a", step="pull", cuts="any")]})
+    return spread(assessed, results | {"assessments": {"a": own}}, repeats)["assessments"]["a"]
+
+
+def outcome(verdict, figure, governing):
+    return Outcome(verdict=verdict, summary="", headline=[figure], governing=governing).as_result("any")
 
 
 def usage(verdict="acceptable", **usages):
-    worst, locations = max(usages, key=usages.get), {name: {"usage": value} for name, value in usages.items()}
-    found = {"usage": usages[worst], "governing_location": worst, "locations": locations}
-    return {"kind": "asme_fatigue", "verdict": verdict, **found}
+    worst = max(usages, key=usages.get)
+    return outcome(verdict, Figure("usage", "", usages[worst]), Governing(worst, severity=usages))
 
 
 def test_a_change_of_verdict_or_place_is_flagged(tmp_path):
@@ -171,14 +175,13 @@ def test_a_change_of_verdict_or_place_is_flagged(tmp_path):
 
 @pytest.mark.parametrize(("x", "has_moved"), [(0.5, False), (3, True)])
 def test_a_point_has_moved_once_it_leaves_its_cell(tmp_path, x, has_moved):
-    found = {"kind": "local_fatigue", "verdict": "acceptable", "usage": 0.1, "material": "metal"}
-    assert compared(tmp_path, *(found | {"point": [at, 0, 0]} for at in (0, x)))["place_changes"] is has_moved
+    found = [outcome("acceptable", Figure("usage", "", 0.1), Governing("metal", [at, 0, 0])) for at in (0, x)]
+    assert compared(tmp_path, *found)["place_changes"] is has_moved
 
 
 def test_zero_and_unlimited_values(tmp_path):
     def toe(life):
-        found = {"crack_site": "toe", "ranking": ["toe"], "cuts": {"toe": {"life": life, "notch_stress": 1}}}
-        return {"kind": "notch_stress", "verdict": "life estimate", "life_unit": "cycles", **found}
+        return outcome("life estimate", Figure("design life", "cycles", life), Governing("toe"))
 
     assert compared(tmp_path, usage(bore=0), usage(bore=0))["figures"][0]["spread"] == 0
     assert compared(tmp_path, usage(bore=0), usage(bore=0.1))["figures"][0]["spread"] is None

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from weldfem.case.base import OptionalNames
+from weldfem.case.base import OptionalNames, is_bare
 from weldfem.case.loads import Load, Support
+from weldfem.case.slips import Slip, write_unit
 from weldfem.case.units import Measure, Temperature, measured, positive
 from weldfem.errors import suggest
 from weldfem.kinds.timeline import Effects
@@ -17,7 +18,6 @@ from weldfem.steps.loaded import LoadedStep
 
 if TYPE_CHECKING:
     from weldfem.body.body import Body
-    from weldfem.case.slips import Slip
     from weldfem.check.fit import Fit
     from weldfem.check.plausibility.review import Review
     from weldfem.check.properties import RequiredProperties
@@ -39,6 +39,9 @@ def _hold_time(given: Any) -> float:
 
 
 Rate = Annotated[float, measured(_furnace_rate, positive("K/s", 1))]
+
+_FERRITIC = ("carbon", "low_alloy", "martensitic")
+_HOTTEST_STRESS_RELIEF = 800  # °C, of a ferritic steel. 1100 °F and 870 K are both usual, and lie above it
 
 
 class HeatTreatmentStep(LoadedStep):
@@ -115,10 +118,16 @@ class HeatTreatmentStep(LoadedStep):
         suitability.check_treatable(self, required, key)
 
     def slips(self, review: Review, path: str) -> Iterator[Slip]:
-        from weldfem.steps.heat_treatment import suitability
-
+        """Too hot a furnace wipes out residual stress that would stay."""
         yield from super().slips(review, path)
-        yield from suitability.slips_in_furnace(self, path, list(review.metals.values()))
+        is_ferritic = any(metal.stated.family in _FERRITIC for metal in review.metals.values())
+        if is_ferritic and self.hold_temperature > _HOTTEST_STRESS_RELIEF and is_bare(self, "hold_temperature"):
+            yield Slip(
+                f"{path}.hold_temperature",
+                f"{self.hold_temperature:g} is read as °C, far above the stress relief of a ferritic steel",
+                write_unit(self.hold_temperature, "degC", "degF", "K"),
+                (f"steps.{self.name}",),
+            )
 
     def check(self, body: Body) -> None:
         from weldfem.steps.heat_treatment import suitability

@@ -1,12 +1,9 @@
 """Whether the metals suit a heat treatment: their creep laws, and how hot they may be held."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weldfem.case.base import is_bare
-from weldfem.case.slips import Slip, write_unit
 from weldfem.check.properties import RequiredProperties
 from weldfem.materials.laws.creep import STAND_IN, STAND_IN_SOURCE, temperature_range
 from weldfem.materials.metal import Metal
@@ -18,14 +15,12 @@ from weldfem.steps.heat_treatment.step import HeatTreatmentStep
 if TYPE_CHECKING:
     from weldfem.body.body import Body
 
-_FERRITIC = ("carbon", "low_alloy", "martensitic")
 _NOT_FERRITIC = ("austenitic", "nickel")
 # °C. Nickel and manganese bring Ac1 down this far.
 _AUSTENITE_MAY_FORM = {"carbon": 700, "low_alloy": 680, "martensitic": 620, None: 700}
 _AE1_SCATTER = 25  # K, allowed for the error of its formula
 # °C. Above Ac1 for the usual steels of each family; the step warns of holds that come near.
 _AUSTENITE_FORMS = {"carbon": 740, "low_alloy": 830, "martensitic": 860}
-_HOTTEST_STRESS_RELIEF = 800  # °C, of a ferritic steel. 1100 °F and 870 K are both usual, and lie above it
 
 
 def check_treatable(step: HeatTreatmentStep, required: RequiredProperties, key: str) -> None:
@@ -47,18 +42,6 @@ def check_treatable(step: HeatTreatmentStep, required: RequiredProperties, key: 
                     f"and this step models stress relief only. Hold well below {limit:.0f} °C."
                 )
                 break
-
-
-def slips_in_furnace(step: HeatTreatmentStep, path: str, metals: list[Metal]) -> Iterator[Slip]:
-    """Too hot a furnace wipes out residual stress that would stay."""
-    is_ferritic = any(metal.stated.family in _FERRITIC for metal in metals)
-    if is_ferritic and step.hold_temperature > _HOTTEST_STRESS_RELIEF and is_bare(step, "hold_temperature"):
-        yield Slip(
-            f"{path}.hold_temperature",
-            f"{step.hold_temperature:g} is read as °C, far above the stress relief of a ferritic steel",
-            write_unit(step.hold_temperature, "degC", "degF", "K"),
-            (f"steps.{step.name}",),
-        )
 
 
 def note_limits(step: HeatTreatmentStep, body: "Body") -> None:
