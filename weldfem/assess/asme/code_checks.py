@@ -1,6 +1,6 @@
 """The rules of NB-3200 that a usage factor rests on, and the verdict that they give."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -17,13 +17,17 @@ _RESOLVED = 2.0  # K
 _IDLE = 0.02  # of the widest range of any component
 
 
-def make_checks(states: States, pairs: Pairs) -> list[Check]:
+def make_checks(states: States, pairs: Pairs, in_water: Iterable[Check]) -> list[Check]:
+    """Programs find a check by its place in this list, so a new rule goes at the end."""
+    ratchet, *membrane_ratchet = _ratchet(states)
     return [
         limited("usage (NB-3222.4)", pairs.usage, 1),
         *_whole_wall(states),
         *_three_sm(states),
-        *_ratchet(states),
+        ratchet,
         *curve_range(states, pairs),
+        *in_water,
+        *membrane_ratchet,
         *unpaired_state(states, pairs),
     ]
 

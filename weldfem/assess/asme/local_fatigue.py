@@ -93,8 +93,8 @@ class LocalFatigue(Assessment):
             checks.append(point_checks.stable_cycle(record.results["cycling"]["response"]))
         else:
             checks += [point_checks.elastic_range(one, where) for one in searches]
-            checks += [point_checks.local_thermal_bound(one, where) for one in searches]
         checks += [made for one in searches for made in point_checks.ranges_of_validity(one)]
+        checks += [point_checks.local_thermal_bound(one, where) for one in searches if not is_plastic]
         checks += [made for one in searches for made in point_checks.with_returns(one, step, where)]
         checks = [
             *point_checks.worst_of_each_rule(checks),

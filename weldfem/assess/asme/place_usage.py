@@ -48,11 +48,12 @@ def _assess(assessment: AsmeFatigue, place: Place) -> tuple[dict[str, Any], list
         return {"usage": pairs.usage, "pairs": listed_pairs(states, pairs, factors), **in_water}
 
     pairs = states.pairs(worst_piping)
-    location, checks = counted(pairs), make_checks(states, pairs)
+    location = counted(pairs)
+    checks = make_checks(
+        states, pairs, fen.water_checks(location["water"]["usage"], states.hottest.max()) if law else ()
+    )
     checks += idle_factors(states, pairs, assessment.concentration.get(place.name))
     checks += thick_cells(states, pairs, np.array([pair.get("fen", 1) for pair in location["pairs"]]))
-    if law:
-        checks += fen.water_checks(location["water"]["usage"], states.hottest.max())
     if states.has("local_thermal"):
         corrected = counted(widened := local_thermal.corrected_pairs(states, worst_piping))
         if corrected["usage"] > (1 + 1e-9) * pairs.usage:
