@@ -28,7 +28,7 @@ _AS_WELDED = Concentration(meridional=1.8)  # K2 of a girth butt weld as welded,
 
 def of_cuts(assessment: AsmeFatigue, step: TransientsStep, places: list[Place], context: Context) -> Iterator[Check]:
     yield from _other_cuts(assessment, step, context)
-    yield from _notches_left_out(assessment, step, context)
+    yield from _notches_left_out(assessment, step, places, context)
     yield from _steady_loads_that_may_move(assessment, step, context)
     if events := return_transients.lacking(step):
         returned = [return_transients.added(place, events) for place in places]
@@ -66,7 +66,9 @@ def _other_cuts(assessment: AsmeFatigue, step: TransientsStep, context: Context)
         yield Check("cuts that are not listed", "out of range", remark=f"{failure} fails. Add its cut to cuts")
 
 
-def _notches_left_out(assessment: AsmeFatigue, step: TransientsStep, context: Context) -> Iterator[Check]:
+def _notches_left_out(
+    assessment: AsmeFatigue, step: TransientsStep, places: list[Place], context: Context
+) -> Iterator[Check]:
     """An end without a factor is tried with that of the cut's other end or, on a flush weld, with one as welded."""
     stated, geometry = assessment.concentration, context.case.geometry
     for cut in assessment.cuts:
@@ -78,7 +80,8 @@ def _notches_left_out(assessment: AsmeFatigue, step: TransientsStep, context: Co
                 continue
             notched = assessment.model_copy(update={"concentration": {name: factors}})
             place = places_on_cuts(notched, step, [cut], context.solution, context.metals)[end]
-            if failure := _failures(notched, [place]):
+            as_stated = [one for one in places if one.name == name]
+            if (failure := _failures(notched, [place])) and not _failures(assessment, as_stated):
                 where = ", ".join(f"{at:.4g}" for at in context.solution.lines[cut].points[-end][:2])
                 remark = (
                     f"{failure}, at ({where}), would fail with a factor of {factors.by_component.max():g}. Give its "

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from weldfem.case.base import Name, Stated
-from weldfem.case.units import TIME, Coordinate, Length, Measure, constant, positive
+from weldfem.case.units import TIME, Coordinate, Length, Measure, constant, measured, positive
 
 _SHORTEST = 1e-3  # mm of path
 
@@ -26,7 +26,11 @@ def _has_length(vector: tuple[float, ...]) -> tuple[float, ...]:
 
 
 Place = Annotated[tuple[Coordinate, ...], Field(min_length=3, max_length=3)]
-Direction = Annotated[Place, BeforeValidator(_named_axis), AfterValidator(_has_length)]
+# A direction has no unit, but may be written as the difference of two places.
+_Component = Annotated[float, measured(lambda given: Measure("mm")(given), Measure(""))]
+Direction = Annotated[
+    tuple[_Component, ...], Field(min_length=3, max_length=3), BeforeValidator(_named_axis), AfterValidator(_has_length)
+]
 Voltage = Annotated[float, constant(positive("V", 1000))]
 Current = Annotated[float, constant(positive("A", 10_000))]
 Speed = Annotated[float, constant(positive("mm/s"))]
