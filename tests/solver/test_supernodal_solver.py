@@ -14,7 +14,7 @@ def factors_of(matrix, links, width, symmetric, part):
         rows, columns = np.nonzero(np.triu(half))
         factors.append(np.zeros(panels.offsets[-1]))
         factors[-1][supernodal_kernels.places(panels, rows, columns)] = half[rows, columns]
-    supernodal_kernels.factorise(panels, 0, len(panels.first) - 1, factors[0], factors[-1], symmetric)
+    supernodal_kernels.factorise(panels, 0, len(panels.first) - 1, tuple(factors))
     return panels, factors[0], factors[-1]
 
 

@@ -34,13 +34,14 @@ class Quadrature:
         self._values, self._slopes = shape[0], shape[1:]
         self.points = self.interpolate(domain.points)
         # The measure of each point in the mesh, and in the body that the mesh stands for.
-        self.areas: Array = (np.abs(np.linalg.det(self._jacobians())) * weights).ravel()
+        self.areas: Array = (np.abs(np.linalg.det(self.jacobians())) * weights).ravel()
         self.volumes = self.areas * (
             2 * np.pi * self.points[:, 0] if domain.model == "axisymmetric" else domain.thickness
         )
         self.material: Indices = self.spread(domain.material)
 
-    def _jacobians(self) -> Array:
+    def jacobians(self) -> Array:
+        """(cells, points of a cell, dimension, dimension) ∂x_j/∂ξ_i at [i, j]."""
         return np.einsum("iqn,cnj->cqij", self._slopes, self.domain.points[self.domain.cell_nodes])
 
     def spread(self, by_cell: Any) -> Any:
@@ -87,7 +88,7 @@ class Quadrature:
 
         A residual force divided by it is a stress, which makes the test of convergence independent of the cells' size.
         """
-        gradients = np.linalg.solve(self._jacobians(), self._slopes.transpose(1, 0, 2))
+        gradients = np.linalg.solve(self.jacobians(), self._slopes.transpose(1, 0, 2))
         shares = np.einsum("cqn,cq->cn", np.linalg.norm(gradients, axis=2), self.volumes.reshape(-1, self.per_cell))
         nodes = self.domain.cell_nodes
         return self.domain.summed(np.bincount(nodes.ravel(), shares.ravel(), self.domain.node_count).astype(float))
@@ -95,7 +96,7 @@ class Quadrature:
     @cached_property
     def widths(self) -> Array:
         """The least width of each cell, in mm: the smallest singular value of its Jacobian at any point."""
-        return np.linalg.svd(self._jacobians(), compute_uv=False).min(axis=(1, 2))
+        return np.linalg.svd(self.jacobians(), compute_uv=False).min(axis=(1, 2))
 
     @cached_property
     def shortest_length(self) -> float:

@@ -12,25 +12,7 @@ from weldfem.records import Array, Indices
 type Axes = tuple[int, ...]
 
 compiled = njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"})
-
-
-@compiled
-def add_squares(starts: Indices, columns: Indices, blocks: Array, nodes: Indices, rows: Array) -> None:
-    """Add Σ b bᵀ to the matrix, with one vector b for each cell.
-
-    Args:
-        starts, columns, blocks: The matrix, which is changed in place.
-        nodes: (cells, nodes of a cell) The nodes at which each b has entries.
-        rows: (cells, nodes of a cell, width) Those entries.
-    """
-    for cell in range(len(nodes)):
-        for i, node in enumerate(nodes[cell]):
-            listed = columns[starts[node] : starts[node + 1]]
-            for j, other in enumerate(nodes[cell]):
-                at = starts[node] + np.searchsorted(listed, other)
-                for a in range(rows.shape[2]):
-                    for b in range(rows.shape[2]):
-                        blocks[at, a, b] += rows[cell, i, a] * rows[cell, j, b]
+inlined = njit(inline="always")
 
 
 @compiled

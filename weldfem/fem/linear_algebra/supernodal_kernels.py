@@ -3,22 +3,24 @@
 A must have a symmetric pattern. Consecutive unknowns whose rows have nearly the same pattern form a supernode. Its rows
 of L or U are one dense panel, whose columns are its own unknowns and then the later ones that they are coupled to, so
 most of the work is dense matrix products. Both factors are stored as upper triangles with D on the diagonal, so those
-of a symmetric matrix are one array.
+of a symmetric matrix are one array. Rows are padded with zeros to a whole number of `lanes`, and what a row holds to
+the left of its diagonal means nothing.
 
 For supernodes and elimination trees, see Davis, Direct Methods for Sparse Linear Systems (SIAM, 2006).
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from weldfem.fem.linear_algebra.block_kernels import compiled
+from weldfem.fem.linear_algebra.block_kernels import compiled, inlined
+from weldfem.fem.linear_algebra.lanes import LANES, add_multiple, load, store, total, zeros
 from weldfem.records import Array, Indices
 
-_WIDEST = 48  # unknowns of a supernode, whose own elimination does without BLAS
-# Indices are unsigned, which spares the test for negative ones that keeps loops from being vectorised.
-_ONE = np.uint64(1)
-_BAND = np.uint64(64)  # rows of a Schur complement at a time, so that little more than its triangle is worked out
+_WIDEST = 48  # unknowns of a supernode
+_BAND = 4  # rows that are updated at a time: their sums stay in registers
+# An unsigned index spares the test for a negative one, which would cost as much as the arithmetic.
+_at = np.uint64
 
 
 class Panels(NamedTuple):
@@ -42,18 +44,22 @@ def panels_of(starts: Indices, columns: Indices, part: Indices, width: int) -> P
     first, starts, columns = _symbolic_factorisation(starts, columns, part, _WIDEST // width)
     first, starts = width * first, width * starts
     columns = (width * columns[:, None] + np.arange(width)).ravel().astype(np.uint32)
-    offsets = np.r_[0, np.cumsum(np.diff(first) * np.diff(starts))]
+    offsets = np.r_[0, np.cumsum(np.diff(first) * _padded(np.diff(starts)))]
     owner = np.repeat(np.arange(len(first) - 1), np.diff(first))
-    return Panels(first.astype(np.uint64), starts.astype(np.uint64), columns, offsets.astype(np.uint64), owner)
+    return Panels(first, starts, columns, offsets, owner)
 
 
 def places(panels: Panels, rows: Indices, columns: Indices) -> Indices:
     """Where a factor stores these entries, which lie on or above the diagonal."""
-    first, starts, listed, offsets, owners = (array.astype(np.int64) for array in panels)
+    first, starts, listed, offsets, owners = panels
     lengths, owner = np.diff(starts), owners[rows]
     keys = np.repeat(np.arange(len(lengths)), lengths) * len(owners) + listed
     along = np.searchsorted(keys, owner * len(owners) + columns) - starts[owner]
-    return np.asarray(offsets[owner] + (rows - first[owner]) * lengths[owner] + along)
+    return np.asarray(offsets[owner] + (rows - first[owner]) * _padded(lengths)[owner] + along)
+
+
+def _padded(lengths: Indices) -> Indices:
+    return lengths + -lengths % LANES
 
 
 @compiled
@@ -102,99 +108,131 @@ def _symbolic_factorisation(
     return first[: supernodes + 1], begins, listed[:at]
 
 
-@compiled
-def _eliminate(factor: Array, other: Array, start: Any, own: Any, length: Any, row: Any) -> None:
-    """One step of Gaussian elimination within a panel: subtract multiples of `row` from its later rows."""
-    source = start + row * length
-    for later in range(row + _ONE, own):
-        part, target = other[source + later] / factor[source + row], start + later * length
-        changed, taken = factor[target + later : target + length], factor[source + later : source + length]
-        for i in range(len(changed)):
-            changed[i] -= part * taken[i]
+@inlined
+def _panel(panels: Panels, s: int) -> tuple[int, int, int, int]:
+    """Where the panel of supernode `s` starts, its rows, its columns, and those with the padding."""
+    length = panels.starts[s + 1] - panels.starts[s]
+    return panels.offsets[s], panels.first[s + 1] - panels.first[s], length, length + -length % LANES
+
+
+@inlined
+def _subtract(target: Array, to: int, part: float, source: Array, start: int, row: int, stride: int) -> None:
+    """Subtract a `part` of the source's row at `start` from the target's at `to`, from the column `row` on."""
+    for j in range(row // LANES, stride // LANES):
+        store(
+            target, to + LANES * j, add_multiple(load(target, to + LANES * j), -part, load(source, start + LANES * j))
+        )
+
+
+@inlined
+def _band(factor: Array, start: int, stride: int, scaled: Array, depth: int, top: int, product: Array) -> None:
+    """The `_BAND` rows from `top` on of scaledᵀ × panel, over the first `depth` rows of both, into `product`."""
+    for lane in range(top // LANES, stride // LANES):
+        j = LANES * lane
+        a = b = c = d = zeros()
+        for k in range(depth):
+            values, i = load(factor, start + k * stride + j), k * stride + top
+            a, b = add_multiple(a, scaled[_at(i)], values), add_multiple(b, scaled[_at(i + 1)], values)
+            c, d = add_multiple(c, scaled[_at(i + 2)], values), add_multiple(d, scaled[_at(i + 3)], values)
+        store(product, j, a)
+        store(product, stride + j, b)
+        store(product, 2 * stride + j, c)
+        store(product, 3 * stride + j, d)
 
 
 @compiled
-def _update(panels: Panels, s: int, factor: Array, other: Array, along: Indices, work: Array) -> None:
+def _eliminate(panels: Panels, s: int, factors: tuple[Array, ...], scaled: tuple[Array, ...], product: Array) -> None:
+    """Gaussian elimination within the panels of supernode `s`. Each factor's `scaled` gets D⁻¹ × the other's panel."""
+    start, own, _, stride = _panel(panels, s)
+    for top in range(0, own, _BAND):
+        end = min(top + _BAND, own)
+        for side in range(len(factors) if top else 0):
+            _band(factors[side], start, stride, scaled[side], top, top, product)
+            for row in range(top, end):
+                _subtract(factors[side], start + row * stride, 1.0, product, (row - top) * stride, row, stride)
+        for row in range(top, end):
+            at = row * stride
+            for side in range(len(factors)):
+                factor, other, parts = factors[side], factors[len(factors) - 1 - side], scaled[side]
+                inverse = 1 / other[start + at + row]
+                for j in range(row - row % LANES, stride, LANES):
+                    store(parts, at + j, add_multiple(zeros(), inverse, load(other, start + at + j)))
+                for later in range(row + 1, end):
+                    _subtract(factor, start + later * stride, parts[at + later], factor, start + at, later, stride)
+
+
+@compiled
+def _update(panels: Panels, s: int, factor: Array, scaled: Array, product: Array, along: Indices) -> None:
     """Subtract the Schur update L_sᵀ D_s⁻¹ U_s of supernode `s` from the later panels of one factor."""
-    first, starts, columns, offsets, owner = panels
-    own, length = first[s + 1] - first[s], starts[s + 1] - starts[s]
-    count, listed, start = length - own, starts[s] + own, offsets[s] + own
-    scaled = work[: own * count].reshape(count, own)
-    plain = work[own * count : 2 * own * count].reshape(count, own)
-    product = work[2 * own * count :]
-    for row in range(own):
-        inverse = 1 / factor[offsets[s] + row * length + row]
-        for i in range(count):
-            scaled[i, row], plain[i, row] = other[start + row * length + i] * inverse, factor[start + row * length + i]
-    t = -1
-    for i in range(count):
-        top = i - i % _BAND
-        if i == top:
-            band = scaled[top : top + _BAND]
-            np.dot(band, plain[top:].T, product[: len(band) * (count - top)].reshape(len(band), -1))
-        if owner[columns[listed + i]] != t:
-            t = owner[columns[listed + i]]
-            at = starts[t]
-            for j in range(i, count):
-                while columns[at] != columns[listed + j]:
-                    at += _ONE
-                along[j] = at - starts[t]
-        target = offsets[t] + along[i] * (starts[t + 1] - starts[t])
-        source = (i - top) * (count - top)
-        for j in range(i, count):
-            factor[target + along[j]] -= product[source + j - top]
+    start, own, length, stride = _panel(panels, s)
+    columns, listed, t = panels.columns, panels.starts[s], -1
+    for top in range(own, length, _BAND):
+        _band(factor, start, stride, scaled, own, top, product)
+        for i in range(top, min(top + _BAND, length)):
+            if panels.owner[columns[listed + i]] != t:  # find these columns among those of the next panel to change
+                t = panels.owner[columns[listed + i]]
+                first = at = panels.starts[t]
+                for j in range(i, length):
+                    while columns[_at(at)] != columns[_at(listed + j)]:
+                        at += 1
+                    along[_at(j)], at = at - first, at + 1
+            target, _, _, target_stride = _panel(panels, t)
+            target, source, j = target + along[i] * target_stride, (i - top) * stride, i
+            while j < length:
+                to = target + along[_at(j)]
+                if j + LANES <= length and along[_at(j + LANES - 1)] - along[_at(j)] == LANES - 1:
+                    store(factor, to, add_multiple(load(factor, to), -1.0, load(product, source + j)))
+                else:
+                    for k in range(j, min(j + LANES, length)):
+                        factor[_at(target + along[_at(k)])] -= product[_at(source + k)]
+                j += LANES
 
 
 @compiled
-def factorise(panels: Panels, low: int, high: int, lower: Array, upper: Array, symmetric: bool) -> None:
+def factorise(panels: Panels, low: int, high: int, factors: tuple[Array, ...]) -> None:
     """Eliminate the supernodes from `low` up to `high`, in place, and leave the Schur complement in the later ones.
 
-    On entry `upper` holds the upper triangle of A and `lower` that of Aᵀ. If A is `symmetric`, they are the same array.
+    The `factors` are L and U, or U alone if A is symmetric. On entry U holds the upper triangle of A, and L that of Aᵀ.
     A zero pivot leaves entries that are not finite.
     """
-    first, starts, _, offsets, _ = panels
-    longest = np.int64((starts[1:] - starts[:-1]).max())
-    along, work = np.empty(longest, np.uint64), np.empty(longest * (np.int64(_BAND) + 2 * _WIDEST))
+    longest = LANES
     for s in range(low, high):
-        own, length = first[s + 1] - first[s], starts[s + 1] - starts[s]
-        for row in range(own):
-            _eliminate(upper, lower, offsets[s], own, length, row)
-            if not symmetric:
-                _eliminate(lower, upper, offsets[s], own, length, row)
-        _update(panels, s, upper, lower, along, work)
-        if not symmetric:
-            _update(panels, s, lower, upper, along, work)
+        longest = max(longest, _panel(panels, s)[3])
+    along, product = np.empty(longest, np.int64), np.empty(_BAND * longest)
+    scaled = np.empty(_WIDEST * longest + _BAND), np.empty(_WIDEST * longest + _BAND)
+    for s in range(low, high):
+        _eliminate(panels, s, factors, scaled, product)
+        for side in range(len(factors)):
+            _update(panels, s, factors[side], scaled[side], product, along)
 
 
 @compiled
 def forward(panels: Panels, low: int, high: int, lower: Array, x: Array) -> None:
     """Forward substitution in place, x ← (Lᵀ D⁻¹)⁻¹ x, for the supernodes from `low` up to `high`."""
-    first, starts, columns, offsets, _ = panels
-    work = np.empty(len(x))
+    columns, work = panels.columns, np.zeros(len(x) + LANES)
     for s in range(low, high):
-        start, length, at = starts[s], starts[s + 1] - starts[s], offsets[s]
+        (start, own, length, stride), listed, first = _panel(panels, s), panels.starts[s], panels.first[s]
         for i in range(length):
-            work[i] = x[columns[start + i]]
-        for row in range(first[s + 1] - first[s]):
-            value = work[row] / lower[at + row]
-            for i in range(row + _ONE, length):
-                work[i] -= value * lower[at + i]
-            at += length
-        for i in range(length):
-            x[columns[start + i]] = work[i]
+            work[_at(i)] = x[columns[_at(listed + i)]]
+        for row in range(own):
+            at, x[_at(first + row)] = start + row * stride, work[_at(row)]
+            _subtract(work, 0, work[_at(row)] * (1 / lower[_at(at + row)]), lower, at, row, stride)
+        for i in range(own, length):
+            x[columns[_at(listed + i)]] = work[_at(i)]
 
 
 @compiled
 def backward(panels: Panels, low: int, high: int, upper: Array, x: Array) -> None:
     """Back substitution in place, x ← U⁻¹ x, for the supernodes from `high` − 1 down to `low`."""
-    first, starts, columns, offsets, _ = panels
-    work = np.empty(len(x))
+    columns, work = panels.columns, np.zeros(len(x) + LANES)
     for s in range(high - 1, low - 1, -1):
-        own, start, length, at = first[s + 1] - first[s], starts[s], starts[s + 1] - starts[s], offsets[s + 1]
-        for i in range(length):
-            work[i] = x[columns[start + i]]
-        for done in range(own):
-            row, at, known = own - _ONE - done, at - length, 0.0
-            for i in range(row + _ONE, length):
-                known += upper[at + i] * work[i]
-            x[first[s] + row] = work[row] = (work[row] - known) / upper[at + row]
+        (start, own, length, stride), listed, first = _panel(panels, s), panels.starts[s], panels.first[s]
+        for j in range(0, stride, LANES):  # so that only the unknowns that are known by then count in a row's sum
+            store(work, j, zeros())
+        for i in range(own, length):
+            work[_at(i)] = x[columns[_at(listed + i)]]
+        for row in range(own - 1, -1, -1):
+            at, known = start + row * stride, zeros()
+            for lane in range(stride // LANES - 1, row // LANES - 1, -1):
+                known = add_multiple(known, load(work, LANES * lane), load(upper, at + LANES * lane))
+            x[_at(first + row)] = work[_at(row)] = (x[_at(first + row)] - total(known)) * (1 / upper[_at(at + row)])

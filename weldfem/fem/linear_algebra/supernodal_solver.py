@@ -14,6 +14,7 @@ from mpi4py import MPI
 from petsc4py import PETSc
 
 from weldfem.fem.linear_algebra import supernodal_kernels
+from weldfem.fem.linear_algebra.lanes import aligned_zeros
 from weldfem.fem.linear_algebra.sparse import BlockMatrix
 from weldfem.records import Array, Indices, Mask
 
@@ -29,7 +30,7 @@ class SupernodalSolver:
     name, is_iterative, iterations = "the direct solver of small models", False, 0
 
     def __init__(self, matrix: BlockMatrix, symmetric: bool) -> None:
-        self._matrix, self._symmetric, self._comm = matrix, symmetric, matrix.comm
+        self._matrix, self._comm = matrix, matrix.comm
         self.used: set[str] = set()
         comm, width, within = matrix.comm, matrix.width, np.arange(matrix.width)
         numbers = matrix.native.index_map(1).local_to_global
@@ -52,7 +53,7 @@ class SupernodalSolver:
         for row, column in [(i, j)] if symmetric else [(j, i), (i, j)]:
             taken = np.flatnonzero(row <= column)
             places = supernodal_kernels.places(panels, row[taken], column[taken])
-            self._factors.append((np.empty(panels.offsets[-1]), taken, places))
+            self._factors.append((aligned_zeros(panels.offsets[-1]), taken, places))
         self._lower, self._upper = self._factors[0][0], self._factors[-1][0]
 
     def read_local(self, held: Mask) -> None:
@@ -64,10 +65,11 @@ class SupernodalSolver:
 
     def update(self) -> None:
         """Factorise the interior, sum the ranks' Schur complements, and factorise those."""
-        supernodal_kernels.factorise(self._panels, *self._interior, self._lower, self._upper, self._symmetric)
-        for values, _, _ in self._factors:
+        factors = tuple(values for values, _, _ in self._factors)
+        supernodal_kernels.factorise(self._panels, *self._interior, factors)
+        for values in factors:
             self._sum(values[self._panels.offsets[self._shared[0]] :])
-        supernodal_kernels.factorise(self._panels, *self._shared, self._lower, self._upper, self._symmetric)
+        supernodal_kernels.factorise(self._panels, *self._shared, factors)
 
     def solve(self, right: Any, solution: Any, relative_tolerance: float) -> bool:
         """Substitute forwards and back into the PETSc vector `solution`. A zero pivot gives False on all ranks."""

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from dolfinx import fem, la
-from dolfinx.fem import petsc
 
 from weldfem.errors import SolveError
 from weldfem.fem.domain import Domain
@@ -85,18 +84,6 @@ class LinearSystem:
         self.matrix.blocks[:] = 0 if self._kept is None else self._kept
         for form in forms:
             fem.assemble_matrix(self.matrix.native, form, self.conditions)
-
-    def add_square(self, form: Any) -> None:
-        """Add BᵀB, where the rectangular `form` gives B one row for each cell, as the mean dilatation method needs."""
-        from weldfem.fem.linear_algebra.block_kernels import add_squares  # late: only linear cells need it
-
-        shape, width = self._domain.cell_nodes.shape, self.matrix.width
-        rows = petsc.assemble_matrix(form, self.conditions)
-        rows.assemble()
-        _, columns, values = rows.getValuesCSR()
-        rows.destroy()
-        nodes = self.matrix.nodes.global_to_local(columns[::width].astype(np.int64) // width)
-        add_squares(*self.matrix.arrays, nodes.reshape(shape), values.reshape(*shape, width))
 
     def factorise(self) -> None:
         """Sum the ranks' contributions, and factorise or set up the preconditioner. Call it once per `assemble`."""

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import ufl
-from dolfinx import fem
+from dolfinx import la
 
 from weldfem.fem import newton
 from weldfem.fem.bfgs import LimitedMemoryBFGS
 from weldfem.fem.domain import Domain
-from weldfem.fem.linear_algebra.system import ACCURATE, Assembler, LinearSystem
+from weldfem.fem.linear_algebra.system import ACCURATE, LinearSystem
+from weldfem.fem.mechanics import strain_kernels
 from weldfem.fem.quadrature import Quadrature
 from weldfem.materials.laws.law import Response
 from weldfem.records import Array, Mask
@@ -29,7 +30,7 @@ LAW_FAILED = (
 
 
 def strain(u: Any, domain: Domain) -> Any:
-    """The small strain as a Mandel vector."""
+    """The small strain as a Mandel vector. This is its definition, which `strain_kernels` follows."""
     e, root = ufl.sym(ufl.grad(u)), np.sqrt(2)
     if domain.dimension == 3:
         return ufl.as_vector([e[0, 0], e[1, 1], e[2, 2], root * e[0, 1], root * e[1, 2], root * e[0, 2]])
@@ -62,22 +63,13 @@ class Equilibrium:
         self.domain, cell = domain, domain.cell
         self.rule = rule = Quadrature(domain, cell.order if cell.is_simplex else 3)
         self.mean_dilatation = cell.order == 1 and domain.model != "plane_stress"
-        self.components = components = 6 if domain.dimension == 3 else 4
-        self._displacement = fem.Function(domain.vectors)
-        self._strain = domain.expression(strain(self._displacement, domain), rule.reference)
-        stress, self._stress = rule.function(components)
-        tangent, self._tangent = rule.function(components, components)
+        self.components = 6 if domain.dimension == 3 else 4
+        self._operator, self._axes = strain_kernels.strain_operator(rule), (0,) * domain.dimension
         trial, test = (strain(f(domain.vectors), domain) for f in (ufl.TrialFunction, ufl.TestFunction))
-        self._force_form = domain.compile(ufl.dot(stress, test) * domain.depth * rule.dx)
-        self._tangent_form = domain.compile(ufl.dot(tangent * trial, test) * domain.depth * rule.dx)
         full = ufl.dx(domain=domain.mesh, degree=2 * cell.order)
         self._stiffest = max(metal.table("young_modulus").values.max() for metal in domain.metals)
         weak = domain.constant(_STABILISER * self._stiffest)
         self._stabiliser_form = domain.compile(weak * ufl.dot(trial, test) * domain.depth * full)
-        if self.mean_dilatation:
-            self._bulk = fem.Function(fem.functionspace(domain.mesh, ("DG", 0)))
-            dilatation = (trial[0] + trial[1] + trial[2]) * ufl.TestFunction(self._bulk.function_space)
-            self._dilatation_form = domain.compile(self._bulk * dilatation * domain.depth * rule.dx)
 
         self.nodal = domain.node_count * domain.dimension  # the number of nodal unknowns
         self.modes = self._out_of_plane_modes()
@@ -87,9 +79,8 @@ class Equilibrium:
         self._areas = np.r_[
             np.repeat(rule.nodal_areas, domain.dimension), self.domain.totals(rule.volumes @ np.abs(self.modes))
         ]
-        self._cells = np.arange(domain.cell_count, dtype=np.int32)
-        self._assemble = Assembler(domain.vectors)
-        self.system = LinearSystem(self._tangent_form, domain.vectors, symmetric=True, domain=domain)
+        self._forces = la.vector(domain.vectors.dofmap.index_map, domain.dimension)
+        self.system = LinearSystem(self._stabiliser_form, domain.vectors, symmetric=True, domain=domain)
         self.held = np.zeros(self.size, bool)
         self._is_stabilised = self.has_factors = self.factors_are_elastic = False
         self._tolerance, self._relative_tolerance = 0.0, ACCURATE
@@ -122,8 +113,7 @@ class Equilibrium:
 
     def strain(self, unknowns: Array) -> Array:
         """(points, components): the total strain, as Mandel vectors."""
-        self._displacement.x.array[:] = unknowns[: self.nodal]
-        values = self._strain.eval(self.domain.mesh, self._cells).reshape(self.rule.size, self.components)
+        values = strain_kernels.strains(self._operator, self._by_node(unknowns), self._axes)
         if self.modes.size:
             values[:, 2] += self.modes @ unknowns[self.nodal :]
         if self.mean_dilatation:
@@ -133,11 +123,18 @@ class Equilibrium:
 
     def forces(self, stress: Array) -> Array:
         """The internal force ∫ σ · ε(v) dV on each unknown in N, from a stress of (points, components) in MPa."""
-        self._stress[:] = stress
-        nodal = self._assemble([self._force_form])
+        nodal = self._forces.array
+        nodal[:] = 0
+        strain_kernels.add_forces(self._operator, stress, self._by_node(nodal), self._axes)
+        if self.domain.comm.size > 1:
+            self._forces.scatter_reverse(la.InsertMode.add)
+            self._forces.scatter_forward()
         if not self.modes.shape[1]:
-            return nodal
+            return nodal.copy()
         return np.r_[nodal, self.domain.totals((self.rule.volumes * stress[:, 2]) @ self.modes)]
+
+    def _by_node(self, by_unknown: Array) -> Array:
+        return by_unknown[: self.nodal].reshape(-1, self.domain.dimension)
 
     def solve(
         self,
@@ -194,24 +191,14 @@ class Equilibrium:
         tangent = self.response.tangent(expected)
         if expected is not None:
             self._expected = lambda later: stress + np.einsum("pij,pj->pi", tangent, later - strain)
-        self._tangent[:] = tangent
-        if self.mean_dilatation:
-            bulk = tangent[:, :3, :3].sum(axis=(1, 2)) / 9
-            self._tangent[:, :3, :3] -= bulk[:, None, None]
-        self.system.assemble([self._tangent_form])
-        if self.mean_dilatation:
-            self._add_mean_dilatation(bulk)
+        self.system.assemble([])
+        held, matrix = self._by_node(self.held), self.system.matrix.arrays
+        strain_kernels.add_stiffness(self._operator, tangent, self.mean_dilatation, held, matrix, self._axes)
         self.system.factorise()
         if self._bfgs:
             self._bfgs.clear()
         self._border(tangent)
         self.has_factors, self.factors_are_elastic = True, not self.domain.anywhere(self.response.flow)
-
-    def _add_mean_dilatation(self, bulk: Array) -> None:
-        """Add K / V (∫ div δu)(∫ div v) for each cell."""
-        per_cell = self.rule.per_cell
-        self._bulk.x.array[:] = np.sqrt(bulk[::per_cell] / self.rule.volumes.reshape(-1, per_cell).sum(axis=1))
-        self.system.add_square(self._dilatation_form)
 
     def _border(self, tangent: Array) -> None:
         """Condense the free out-of-plane modes, which are too dense for the sparse matrix."""
