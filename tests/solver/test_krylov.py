@@ -203,6 +203,7 @@ def test_options_reach_petsc_and_write_no_file(tmp_path, capfd, monkeypatch):
         ({"heat": {"ksp_rtol": 0.5}}, "from 1e-14 to 0.01"),
         ({"heat": {"ksp_rtol": float("nan")}}, "from 1e-14 to 0.01"),
         ({"method": "direct", "heat": {"pc_type": "gamg"}}, "no use"),
+        ({"method": "mumps", "mechanics": {"ksp_type": "cg"}}, 'no use with method = "mumps"'),
     ],
 )
 def test_options_are_refused(keys, message):

@@ -83,10 +83,11 @@ class Solver(Stated):
         Solver(method="iterative", heat={"pc_type": "gamg"})
     """
 
-    method: Literal["auto", "direct", "iterative"] = Field(
+    method: Literal["auto", "direct", "iterative", "mumps"] = Field(
         "auto",
         description='"auto" chooses by the size of the mesh, and takes an iterative solver for equations that are '
-        "given a `ksp_type` or a `pc_type`.",
+        'given a `ksp_type` or a `pc_type`. "direct" takes the built-in factors for a small model and MUMPS for a '
+        'large one. "mumps" takes MUMPS at any size.',
     )
     largest_direct: Count | None = Field(
         None,
@@ -112,8 +113,8 @@ class Solver(Stated):
     @model_validator(mode="after")
     def _suit_the_method(self) -> Self:
         for name in (*self.heat, *self.mechanics):
-            if self.method == "direct" and not name.startswith("mat_mumps_"):
-                raise ValueError(f"'{name}' has no use with method = \"direct\". Remove one of the two")
+            if self.method in ("direct", "mumps") and not name.startswith("mat_mumps_"):
+                raise ValueError(f"'{name}' has no use with method = \"{self.method}\". Remove one of the two")
         if self.heat.get("ksp_type") in ("cg", "fcg", "minres") or self.heat.get("pc_type") == "cholesky":
             raise ValueError("the equations of heat are not symmetric. Use gmres or bcgs, and lu for cholesky")
         return self

@@ -1,6 +1,7 @@
 """The choice of linear solver, and the fallback to a stronger one when it stalls."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,46 @@ _THIN = 2500  # see `_is_thin`. At about this, the two solvers cost the same in 
 _GAMG = {"pc_type": "gamg", "pc_gamg_threshold": 0.02, "pc_gamg_coarse_eq_limit": 1000}
 _CG = {"ksp_type": "cg", "ksp_rtol": 1e-2, "ksp_max_it": 1000}
 _GMRES = {"ksp_type": "gmres", "ksp_rtol": 1e-2, "ksp_max_it": 500, "ksp_gmres_restart": 50}
+
+
+class _SupernodalOrMumps(SupernodalSolver):
+    """The supernodal factors do not pivot, so a matrix on which they fail goes to MUMPS, which does.
+
+    The next matrix is theirs again. So one bad increment does not slow the rest, and a resumed run chooses as an
+    unbroken one does.
+    """
+
+    def __init__(self, physics: str, matrix: BlockMatrix, domain: Domain) -> None:
+        super().__init__(matrix, physics == "mechanics")
+        self._physics, self._domain = physics, domain
+        self._mumps: PetscSolver | None = None
+        self._has_failed = False
+
+    def update(self) -> None:
+        self._has_failed = False
+        super().update()
+
+    def solve(self, right: Any, solution: Any, relative_tolerance: float) -> bool:
+        physics, matrix, domain = self._physics, self._matrix, self._domain
+        if not self._has_failed and super().solve(right, solution, relative_tolerance):
+            return True
+        if domain.anywhere(not (np.isfinite(right.array_r).all() and np.isfinite(matrix.blocks).all())):
+            return False  # Newton's method has diverged, which no pivoting mends
+        if self._mumps is None:
+            self._mumps = PetscSolver("MUMPS", matrix, domain, f"{physics}_direct_", mumps(physics == "mechanics"))
+        if not self._has_failed:
+            self._has_failed = True
+            self._mumps.update()
+        if succeeded := self._mumps.solve(right, solution, relative_tolerance):
+            domain.notes.warn(
+                f"In the equations of {physics}, {self.name} failed on a matrix and MUMPS solved it. "
+                "This costs time, not accuracy."
+            )
+        return succeeded
+
+    def close(self) -> None:
+        if self._mumps:
+            self._mumps.close()
 
 
 def methods(physics: str, matrix: BlockMatrix, domain: Domain) -> Iterator[PetscSolver | SupernodalSolver]:
@@ -39,11 +80,11 @@ def methods(physics: str, matrix: BlockMatrix, domain: Domain) -> Iterator[Petsc
     is_cheap = size <= _FASTER[physics][domain.dimension] or (
         physics == "mechanics" and domain.dimension == 3 and size <= affordable and _is_thin(size, domain)
     )
-    if settings.method == "direct" or (is_cheap and not is_asked):
+    if settings.method in ("direct", "mumps") or (is_cheap and not is_asked):
         controls = {name: value for name, value in given.items() if name.startswith("mat_mumps_")}
         is_small = size <= SMALL and (domain.dimension == 2 or matrix.comm.size <= _FEW_RANKS)
-        if is_small and not controls and not has_own_options(prefix):
-            yield SupernodalSolver(matrix, physics == "mechanics")
+        if is_small and not (settings.method == "mumps" or controls or has_own_options(prefix)):
+            yield _SupernodalOrMumps(physics, matrix, domain)
         else:
             yield PetscSolver("MUMPS", matrix, domain, prefix, direct | controls)
         return
