@@ -213,3 +213,4 @@ class Solution:
     steps: dict[str, StepRecord] = field(default_factory=dict)
     lost_end_loads: set[str] = field(default_factory=set)  # the steps whose pipe end passes its load to a support
     reused: list[dict[str, Any]] = field(default_factory=list)  # what came from checkpoints, for results.json
+    own_dgemmt: bool = False  # whether weldfem's routine had replaced that of the BLAS library, for results.json

@@ -153,7 +153,10 @@ def solve(checked: Checked, checkpointing: Checkpointing | None = None, progress
         if checkpointing and checkpointing.mode == "assess":  # or it would replace the results of a run with steps
             parallel.on_root(lambda: chain.reusable(checkpointing, description.Description(), []))
         return Solved()
-    from weldfem.body import sequence  # late: a refusal should not wait for DOLFINx
+    from weldfem.fem.linear_algebra import blas  # late: a refusal should not wait for DOLFINx
+
+    own_dgemmt = blas.load() is not None  # before the next imports load PETSc
+    from weldfem.body import sequence
     from weldfem.checkpoint.checkpointer import Checkpointer
 
     if checkpointing:
@@ -162,7 +165,7 @@ def solve(checked: Checked, checkpointing: Checkpointing | None = None, progress
     domain = checks.domain()
     checks.mesh = checks.material = None  # from here on, no rank holds the whole of a large mesh
     solution = sequence.solve(case, domain, checks.notes, progress, checks.on_body, checkpointer)
-    return Solved(solution, list(checkpointer.files.values()) if checkpointer else [])
+    return Solved(replace(solution, own_dgemmt=own_dgemmt), list(checkpointer.files.values()) if checkpointer else [])
 
 
 def assess(checked: Checked, solution: Solution) -> Assessed:

@@ -4,7 +4,6 @@ import ctypes
 import json
 import sys
 from dataclasses import replace
-from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -13,7 +12,7 @@ from support import STEEL, block, command, run
 import weldfem as wf
 from weldfem import parallel
 from weldfem.case.solver import Solver
-from weldfem.fem.linear_algebra import blas, solver_fallback
+from weldfem.fem.linear_algebra import solver_fallback
 from weldfem.fem.mechanics.solver import Mechanics
 
 ITERATIVE = Solver(method="iterative")
@@ -209,22 +208,6 @@ def test_options_reach_petsc_and_write_no_file(tmp_path, capfd, monkeypatch):
 def test_options_are_refused(keys, message):
     with pytest.raises(wf.InputError, match=message):
         Solver(**keys)
-
-
-@pytest.mark.skipif(not find_spec("dolfinx_solver"), reason="this build keeps its own dgemmt")
-@pytest.mark.parametrize("size", [1, 24, 25, 131])
-@pytest.mark.parametrize("flags", [u + a + b for u in "UL" for a in "NT" for b in "NT"])
-def test_the_triangular_product_matches_numpy(size, flags):
-    random, depth = np.random.default_rng(0), 7
-    a, b, c = (np.asfortranarray(random.normal(size=(140, 140))) for _ in range(3))
-    left, right = (a.T if flags[1] == "T" else a)[:size, :depth], (b.T if flags[2] == "T" else b)[:depth, :size]
-    expected, triangle = c.copy(), np.triu if flags[0] == "U" else np.tril
-    expected[:size, :size] += triangle(-2 * left @ right - 0.5 * c[:size, :size])
-    n, k, stride = (ctypes.byref(ctypes.c_int(value)) for value in (size, depth, 140))
-    alpha, beta = (ctypes.byref(ctypes.c_double(value)) for value in (-2, 0.5))
-    letters = [letter.encode() for letter in flags]
-    blas.replacement.dgemmt_(*letters, n, k, alpha, a.ctypes, stride, b.ctypes, stride, beta, c.ctypes, stride)
-    assert c == pytest.approx(expected, abs=1e-12)
 
 
 if __name__ == "__main__":

@@ -5,5 +5,3 @@ from contextlib import suppress
 # The PyPI build of DOLFINx must load before DOLFINx itself. Other builds have no such module.
 with suppress(ImportError):
     import dolfinx_solver  # noqa: F401
-
-from weldfem.fem.linear_algebra import blas  # noqa: F401 - acts only after that, and before PETSc loads

@@ -74,6 +74,7 @@ def assemble(
             "seconds": round(seconds, 1),
             "ranks": parallel.ranks(),
             "reused": solution.reused,
+            "own_dgemmt": solution.own_dgemmt,
         },
         "warnings": notes.warnings,
         "assumptions": notes.assumptions,

@@ -1,4 +1,4 @@
-"""A faster `dgemmt` for the PyPI build of DOLFINx. Importing this has an effect only before PETSc loads.
+"""A faster `dgemmt` for the PyPI build of DOLFINx. Nothing happens until `load` is called.
 
 MUMPS spends most of a symmetric factorisation in that routine, and the wheel's OpenBLAS works it out one column at a
 time. This one hands all but a narrow band to the same library's `dgemm`. Where it cannot be built, nothing changes
@@ -13,10 +13,11 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from weldfem.fem.jit import cache
+from weldfem.fem import jit
 
 _SOURCE = """
 typedef const int *Int;
@@ -50,7 +51,7 @@ void dgemmt_(const char *uplo, const char *ta, const char *tb, Int size, Int k, 
 
 def _built() -> Path:
     """Beside the compiled forms. Ranks may race, so the file appears whole."""
-    folder = cache()
+    folder = jit.cache()
     library = folder / f"weldfem_dgemmt_{platform.machine()}_{hashlib.sha256(_SOURCE.encode()).hexdigest()[:16]}.so"
     if not library.exists():
         folder.mkdir(parents=True, exist_ok=True)
@@ -64,7 +65,13 @@ def _built() -> Path:
     return library
 
 
-def _load() -> ctypes.CDLL | None:
+@cache
+def load() -> ctypes.CDLL | None:
+    """Put the routine before OpenBLAS's own, for the whole process, and return its library.
+
+    Returns None, and changes nothing, if PETSc is loaded already or is not the wheel's, if WELDFEM_PLAIN_BLAS is set,
+    or if the routine cannot be built.
+    """
     wheel = find_spec("dolfinx_solver")
     if not (wheel and wheel.origin) or "petsc4py.PETSc" in sys.modules or os.environ.get("WELDFEM_PLAIN_BLAS"):
         return None
@@ -74,6 +81,3 @@ def _load() -> ctypes.CDLL | None:
         ctypes.c_void_p.in_dll(library, "weldfem_dgemm").value = ctypes.cast(dgemm, ctypes.c_void_p).value
         return library
     return None
-
-
-replacement = _load()
