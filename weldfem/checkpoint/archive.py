@@ -162,6 +162,16 @@ class Archive:
                     found[member[len(prefix) : -len(".npy")]] = self._stream(member, *_layout(array))
         return found
 
+    def arrays(self, prefix: str) -> dict[str, Any]:
+        """Like `streams`, but read whole and at once. Every stream would read the file's whole index again."""
+        found = {}
+        with reading(self.path), ZipFile(self.path) as file:
+            for member in (name for name in file.namelist() if name.startswith(prefix) and name != _HEADER):
+                with file.open(member) as array:
+                    shape, dtype = _layout(array)
+                    found[member[len(prefix) : -len(".npy")]] = np.frombuffer(array.read(), dtype).reshape(shape).copy()
+        return found
+
     def _stream(self, member: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Stream:
         def blocks() -> Iterator[Any]:
             row = math.prod(shape[1:]) * dtype.itemsize

@@ -172,7 +172,7 @@ class Checkpointer:
         body, stored = self._body, Archive(self.files[number])
         step = body.case.steps[number - 1]
         with reading(stored.path):
-            found = record.unpacked(stored.header["record"], stored.streams("record/"), step)
+            found = record.unpacked(stored.header["record"], stored.arrays("record/"), step)
             found.whole = stored.streams("field/")
             found = self._at_probes(number, found, self._probes_in(stored))
         kinds = (PointHistories, PrimaryResponse, SurfaceStress)

@@ -103,7 +103,7 @@ def narrowed(
     return record
 
 
-def unpacked(tree: Any, arrays: dict[str, Stream], step: Step) -> StepRecord:
+def unpacked(tree: Any, arrays: dict[str, Any], step: Step) -> StepRecord:
     """`arrays` are those under record/. The transients are those of `step`."""
 
     def unpack(value: Any) -> Any:
@@ -113,7 +113,7 @@ def unpacked(tree: Any, arrays: dict[str, Stream], step: Step) -> StepRecord:
             return value
         ((kind, contents),) = value.items()
         if kind == "array":
-            return arrays[str(contents)].whole()
+            return arrays[str(contents)]
         if kind == "transient" and step.service:
             return {event.name: event for event in step.service.transients}[contents]
         members = {key: unpack(item) for key, item in contents.items()}
