@@ -11,7 +11,7 @@ from pytest import approx
 import weldfem as wf
 from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.asme.usage.curves import code_curve
-from weldfem.assess.asme.usage.extremes import turning_points
+from weldfem.assess.asme.usage.extremes import beyond_the_turns, ranges, turning_points, widest_pair
 from weldfem.assess.asme.usage.pairing import States
 from weldfem.assess.asme.usage.places import Event, Place
 
@@ -220,3 +220,39 @@ def test_ke_sees_bending_that_peaks_after_the_skin_stress(total, linear):
 def test_a_separate_small_cycle_keeps_its_own_ke():
     history = event(1, [0, 1000, 0, 250, 0], [0, 600, 0, 200, 0], history=True)
     assert paired(history, design_stress_intensity=100, m=2, n=0.2).ke == approx([5, 1])
+
+
+def wandering(random, rows):
+    """A history whose directions turn, and that rests at its end, so that some rows tie."""
+    time = np.minimum(np.linspace(0, 1.2, rows), 1)[:, None]
+    waves = np.sin(2 * np.pi * time * random.uniform(0.3, 2, 3) + random.uniform(0, 6, 3))
+    return waves @ random.normal(size=(3, 6)) * random.choice([1, 30, 200]) + random.normal(size=6) * 50
+
+
+@pytest.mark.parametrize("rows", [2, 9, 40, 300])
+def test_the_bounded_search_finds_the_farthest_rows_that_measuring_all_does(rows):
+    random, beyond = np.random.default_rng(rows), 0
+    for _ in range(20):
+        history, states = wandering(random, rows), random.normal(size=(60, 6)) * 150
+        turns, distance = turning_points(history)[: max(1, rows - 1)], ranges(states, history)
+        further = distance.max(axis=1) > distance[:, turns].max(axis=1) * (1 + 1e-6) + 1e-6
+        assert beyond_the_turns(states, history, turns).tolist() == distance.argmax(axis=1)[further].tolist()
+        beyond += further.sum()
+    assert beyond
+
+
+@pytest.mark.parametrize("allowed", [lambda t: 0 * t + 400, lambda t: 700 - 2 * t, lambda t: np.maximum(200 - t, 0)])
+def test_the_range_nearest_to_its_limit_is_that_of_measuring_all(allowed):
+    random = np.random.default_rng(0)
+    data = CodeData.gather(wf.AsmeFatigue(name="f", step="s", cuts=["c"], curve="I-9.2"), None)
+    for _ in range(10):
+        events = [
+            Event(f"e{number}", 1, {"total": wandering(random, 30)}, np.arange(30.0), random.uniform(20, 300))
+            for number in range(12)
+        ]
+        states = States(Place("p", events, data))
+        stress = states.stress("total", None)
+        rows = np.union1d(states.rows, widest_pair(stress, states.rows))
+        span, limit = ranges(stress[rows], stress), allowed(np.fmax(states.hottest[rows, None], states.hottest))
+        at = np.argmax(span / np.maximum(limit, 1e-9))
+        assert states.widest("total", allowed) == (span.flat[at], limit.flat[at])

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import weldfem as wf
+from weldfem.assess.asme.from_table import stress_table
 
 KNOWN = {
     "family": "austenitic",
@@ -231,3 +232,10 @@ weldfem.run_case(weldfem.read_case("case.toml"), "out")
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
     assert json.loads((tmp_path / "out/results.json").read_text())["assessments"]["f"]["usage"] == approx(0.1)
     assert (tmp_path / "out/report.html").exists()
+
+
+def test_a_table_that_changes_after_it_was_read_is_read_again(tmp_path):
+    (file := tmp_path / "stresses.csv").write_text("event,cycles,xx\na,1,0\nb,1,100\n")
+    assert stress_table(file) is stress_table(file)
+    file.write_text("event,cycles,xx\na,1,0\nb,1,900\n")
+    assert stress_table(file).columns["xx"] == [0, 900]

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from weldfem.assess.asme import coverage, piping, screens, slips, sustained_loads
 from weldfem.assess.asme.from_service import check_cuts, places_on_cuts, service_step
-from weldfem.assess.asme.from_table import places_in_table
+from weldfem.assess.asme.from_table import forget_table, places_in_table
 from weldfem.assess.asme.place_usage import assess_places, fen_at, usage_figures
 from weldfem.assess.asme.usage import fen
 from weldfem.assess.asme.usage.code_data import CodeData
@@ -233,6 +233,7 @@ class AsmeFatigue(Assessment):
     def assess(self, context: Context) -> Outcome:
         if self.stresses:
             places = places_in_table(self, context.notes)
+            forget_table()  # its memory is needed for the pairs
             overall, not_judged = (
                 list(sustained_loads.screen_table(places[0])),
                 list(coverage.of_table(self, places[0])),

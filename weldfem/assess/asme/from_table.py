@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections import defaultdict
+from contextlib import suppress
+from functools import lru_cache
 from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +15,7 @@ import numpy as np
 from weldfem.assess.asme.usage.code_data import CodeData
 from weldfem.assess.asme.usage.places import ENDS, Event, Place, Surface
 from weldfem.case.tables.columns import Table, read_table
+from weldfem.case.text import read_bytes
 from weldfem.case.units import CYCLES, STRESS, TEMPERATURE, Measure
 from weldfem.errors import InputError
 from weldfem.records import COMPONENTS, Notes
@@ -20,7 +25,7 @@ if TYPE_CHECKING:
     from weldfem.assess.asme.fatigue import AsmeFatigue
 
 
-COLUMNS = {
+_COLUMNS = {
     "event": None,
     "cycles": CYCLES,
     "state": None,
@@ -33,10 +38,27 @@ COLUMNS = {
 _FRAMES = {None: [0, 1, 2], "x": [0, 1, 2], "y": [1, 0, 2], "z": [2, 0, 1]}
 
 
+def stress_table(path: Path) -> Table:
+    """The checks and the assessment all need it, so it is kept while the file's contents stay the same."""
+    checksum = None
+    with suppress(OSError, ValueError):  # the reader says what is wrong
+        checksum = hashlib.sha256(read_bytes(path)).digest()
+    return _read(path, checksum) if checksum else _read.__wrapped__(path, None)
+
+
+@lru_cache(maxsize=1)
+def _read(path: Path, checksum: bytes | None) -> Table:
+    return read_table(path, _COLUMNS, required=("event", "cycles"))
+
+
+def forget_table() -> None:
+    _read.cache_clear()
+
+
 def places_in_table(assessment: AsmeFatigue, notes: Notes | None = None) -> list[Place]:
     assert assessment.stresses is not None
     try:
-        table = read_table(assessment.stresses, COLUMNS, required=("event", "cycles"))
+        table = stress_table(assessment.stresses)
         if notes and table.doubt:
             notes.warn(f"{table.doubt}.")
         states = _states(table)

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weldfem.assess.asme.from_table import COLUMNS
+from weldfem.assess.asme.from_table import stress_table
 from weldfem.case.base import is_bare
 from weldfem.case.slips import Slip, write_unit
-from weldfem.case.tables.columns import read_table
 from weldfem.case.written import ColumnWithUnit
 from weldfem.records import COMPONENTS
 
@@ -40,7 +39,7 @@ def in_water(review: Review, name: str, water: Water, family: str | None, path: 
 def in_table(review: Review, assessment: AsmeFatigue, path: str) -> Iterator[Slip]:
     itself = (f"assessments.{assessment.name}",)
     assert assessment.stresses
-    table = read_table(assessment.stresses, COLUMNS, required=("event", "cycles"))
+    table = stress_table(assessment.stresses)
     columns, times = table.columns, defaultdict(list)
     for event, time in zip(columns["event"], columns.get("time", ()), strict=False):
         times[event].append(time)

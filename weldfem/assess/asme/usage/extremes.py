@@ -10,6 +10,8 @@ from weldfem.tensors import intensity
 # A reversal smaller than this part of the history's range, and than this many MPa, is noise.
 _GATE, _WIDEST_GATE = 0.01, 5.0
 _TENSORS_AT_ONCE = 4000  # so few that the work stays in the cache
+_SLACK = 5e-7  # on a bound, in parts and in MPa: far more than a range's rounding
+_STRIDE = 8  # rows of a history from one that is measured in full to the next
 
 # The size of a difference between two states. It must obey the triangle inequality.
 type Measure = Callable[[Array], Array]
@@ -39,6 +41,35 @@ def widest_pair(stress: Array, likely: Indices, measure: Measure = intensity) ->
         if len(others) and (span := measure(stress[others] - stress[row])).max() > widest:
             pair, widest = np.array([row, others[span.argmax()]]), span.max()
     return pair
+
+
+def at_most(bound: Array) -> Array:
+    """An upper bound on a range that holds in spite of rounding."""
+    return bound * (1 + _SLACK) + _SLACK
+
+
+def beyond_the_turns(states: Array, history: Array, turns: Indices, measure: Measure = intensity) -> Indices:
+    """For each of the `states` whose farthest row of a history is further off than all its `turns`, that row.
+
+    A range is convex, so a row is no further from a state than the chord between two rows on either side of it, plus
+    its own distance from that chord. This rules out most rows before they are measured.
+    """
+    rows = np.arange(len(history))
+    if len(turns) == len(rows):
+        return rows[:0]
+    known = np.unique(np.r_[turns, rows[::_STRIDE], rows[-1]])
+    to_known = ranges(history[known], states, measure)
+    to_turns = to_known[np.isin(known, turns)].max(axis=0) * (1 + 1e-6) + 1e-6
+
+    after = np.maximum(np.searchsorted(known, rows), 1)
+    start, chord = history[known[after - 1]], history[known[after]] - history[known[after - 1]]
+    along = np.clip(((history - start) * chord).sum(axis=1) / ((chord * chord).sum(axis=1) + 1e-300), 0, 1)[:, None]
+    aside = measure(history - start - along * chord)[:, None]
+    bound = at_most((1 - along) * to_known[after - 1] + along * to_known[after] + aside)
+    row, state = np.nonzero(bound >= np.maximum(to_turns, to_known.max(axis=0)))
+    distance = np.zeros(bound.shape)
+    distance[row, state] = measure(states[state] - history[row])
+    return distance.argmax(axis=0)[distance.max(axis=0) > to_turns]
 
 
 def lagging_peak(total: Array, linear: Array, turns: Indices, turn: int) -> int:

@@ -9,7 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from weldfem.assess.asme.usage.extremes import lagging_peak, ranges, turning_points, widest_pair
+from weldfem.assess.asme.usage.extremes import (
+    at_most,
+    beyond_the_turns,
+    lagging_peak,
+    ranges,
+    turning_points,
+    widest_pair,
+)
 from weldfem.assess.asme.usage.places import Piping, Place
 from weldfem.errors import InputError
 from weldfem.records import Array, Indices
@@ -107,6 +114,9 @@ class States:
     def is_history(self, block: Indices) -> bool:
         return self.place.events[self.event[block[0]]].time is not None
 
+    def _states_in(self, block: Indices) -> slice:
+        return slice(*np.searchsorted(self.rows, [block[0], block[-1] + 1]))
+
     def _turning_rows(self, stress: Array) -> Indices:
         return np.concatenate([b[turning_points(stress[b])] if self.is_history(b) else b for b in self.blocks])
 
@@ -148,7 +158,7 @@ class States:
         """Bending peaks later than the skin stress of the same shock, and Ke must see that peak."""
         total, linear, peaks = self.stress("total", self._under), self.stress("linear", self._under), self.rows.copy()
         for block in filter(self.is_history, self.blocks):
-            states, history = np.isin(self.rows, block), (total[block], linear[block])
+            states, history = self._states_in(block), (total[block], linear[block])
             turns = self.rows[states] - block[0]
             peaks[states] = block[[lagging_peak(*history, turns, turn) for turn in turns]]
         extremes = self._turning_rows(linear)
@@ -157,10 +167,10 @@ class States:
     def _farthest(self, stress: Array, also: list[Indices]) -> tuple[Indices, Indices]:
         """Where directions turn, the instant farthest from another state need not be a peak. It stands in for one."""
         rows = [widest_pair(stress, self.rows, self.measure), *also]
+        states = stress[self.rows]
         for block in filter(self.is_history, self.blocks):
-            distance = ranges(stress[self.rows], stress[block], self.measure)
-            further = distance.max(axis=1) > distance[:, np.isin(block, self.rows)].max(axis=1) * (1 + 1e-6) + 1e-6
-            rows.append(block[distance.argmax(axis=1)[further]])
+            turns = self.rows[self._states_in(block)] - block[0]
+            rows.append(block[np.unique(beyond_the_turns(states, stress[block], turns, self.measure))])
         return self._with_members(np.concatenate(rows), stress)
 
     def pairs(
@@ -224,18 +234,36 @@ class States:
             moved = self.stress(category, self._under) - own
             extremes = np.union1d(self._turning_rows(own + moved), self._turning_rows(own - moved))
 
-        def nearest(piping: Piping | None, rows: Indices, others: Indices | slice) -> tuple[float, float]:
-            span = ranges(self.stress(category, piping, rows), self.stress(category, piping, others))
-            limit = allowed(np.fmax(self.hottest[rows, None], self.hottest[others]))
-            at = np.argmax(span / np.maximum(limit, 1e-9))
-            return float(span.flat[at]), float(limit.flat[at])
-
         def ratio(piping: Piping) -> float:
-            span, limit = nearest(piping, extremes, extremes)
-            return span / max(limit, 1e-9)
+            stress = self.stress(category, piping, extremes)
+            limit = allowed(np.fmax(self.hottest[extremes, None], self.hottest[extremes]))
+            return float((ranges(stress, stress) / np.maximum(limit, 1e-9)).max())
 
         piping = None if category in _FREE_OF_PIPING else max(self.place.piping, key=ratio, default=None)
-        return nearest(piping, np.union1d(extremes, widest_pair(self.stress(category, piping), extremes)), slice(None))
+        stress = self.stress(category, piping)
+        return self._nearest_to_limit(stress, np.union1d(extremes, widest_pair(stress, extremes)), allowed)
+
+    def _nearest_to_limit(self, stress: Array, rows: Indices, allowed: Callable[[Array], Array]) -> tuple[float, float]:
+        """Of the ranges from `rows` to any row, the first that takes most of its limit, and that limit.
+
+        A ball round each event bounds the ranges to it. The events are searched from the highest bound down.
+        """
+        centres = np.array([(stress[block].min(axis=0) + stress[block].max(axis=0)) / 2 for block in self.blocks])
+        radii = [intensity(stress[block] - centre).max() for block, centre in zip(self.blocks, centres, strict=True)]
+        limits = allowed(np.fmax(self.hottest[rows, None], self.hottest[[block[0] for block in self.blocks]]))
+        divisors = np.maximum(limits, 1e-9)
+        bounds = at_most(ranges(stress[rows], centres) + radii) / divisors
+        if np.isnan(bounds).any():  # which must not pass for a small range
+            return np.nan, np.nan
+        best = (-np.inf, 0, 0, 0.0, 0.0)  # the ratio, minus the two rows, the range and its limit
+        for at in np.argsort(-bounds.max(axis=0)):
+            if not len(rivals := np.flatnonzero(bounds[:, at] >= best[0])):
+                break
+            span = ranges(stress[rows[rivals]], stress[self.blocks[at]])
+            ratios = span / divisors[rivals, at, None]
+            i, j = divmod(int(ratios.argmax()), span.shape[1])
+            best = max(best, (ratios[i, j], -rivals[i], -self.blocks[at][j], span[i, j], limits[rivals[i], at]))
+        return float(best[3]), float(best[4])
 
 
 def under_worst_piping(place: Place) -> tuple[States, Piping | None]:
