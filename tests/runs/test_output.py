@@ -124,3 +124,20 @@ def test_the_example_in_the_docs_gives_lames_stress(tmp_path, monkeypatch):
     assert names["case"].model_dump() == wf.read_case("wall.toml").model_dump()
     hoop = names["results"]["steps"]["pressurise"]["probes"]["bore"]["stress"]["zz"]
     assert hoop == pytest.approx(15.513 * (120**2 + 100**2) / (120**2 - 100**2), rel=1e-3)
+
+
+def test_many_probes_get_one_line_and_a_dozen_curves_and_the_tables_hold_all(tmp_path, capsys):
+    material = wf.Material(regions="all", conductivity=20, specific_heat=500, density=8000)
+    case = wf.Case(
+        geometry=block(tmp_path, "plane_strain"),
+        materials={"steel": material},
+        probes={f"p{number}": [number / 100, 0.5] for number in range(100)},
+        steps=[wf.HeatStep(name="warm", duration=1, loads=[wf.FixedTemperature(on="left", value=100)])],
+    )
+    found = wf.run_case(case, tmp_path / "out")
+    assert len(found["steps"]["warm"]["probes"]) == 100
+    (line,) = [line for line in capsys.readouterr().out.splitlines() if "after warm" in line]
+    assert re.fullmatch(r"100 probes, after warm: [\d.]+ to 100.0 °C", line)
+    report = (tmp_path / "out/report.html").read_text()
+    assert "the first 12 of the 100 probes" in report and "<td>p99</td>" in report
+    assert "p99 (°C)" in (tmp_path / "out/tables/warm_thermal_cycles.csv").read_text()

@@ -1,5 +1,6 @@
 """The places at which the body is reported, and the record that they give at the end of a step."""
 
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from weldfem.tensors import from_mandel, von_mises
 
 if TYPE_CHECKING:
     from weldfem.body.body import Body
+
+_MOST_WARNINGS = 4  # of single probes, for each material
 
 
 class Recorder:
@@ -42,11 +45,15 @@ class Recorder:
             domain, np.array([in_space(point) for point in case.probes.values()]).reshape(-1, 3)
         )
         self.probes = found = self._probe_points.sampler(np.ones(domain.cell_count, bool))
-        for name, material, on_interface in zip(case.probes, found.material, found.on_interface, strict=True):
-            if on_interface:
+        for index, metal in enumerate(domain.metals):
+            names = list(compress(case.probes, found.on_interface & (found.material == index)))
+            if len(names) > _MOST_WARNINGS:
                 notes.warn(
-                    f"Probe {name} lies between two materials. Its stress is that in {domain.metals[material].name}."
+                    f"Probes {', '.join(names)} lie between two materials. Their stress is that in {metal.name}."
                 )
+            else:
+                for name in names:
+                    notes.warn(f"Probe {name} lies between two materials. Its stress is that in {metal.name}.")
         self.thermal_cycles: list[Array] = []
         self._has_zone = any(effects.zone for effects in case.timeline.effects.values())
 

@@ -11,6 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 WIDTH = 9.6  # inches
+MOST_PROBES = 12  # that a picture names or gives a curve: more cannot be told apart, and the tables have them all
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,

@@ -15,7 +15,7 @@ from matplotlib.tri import Triangulation
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from weldfem.case.case import Case
-from weldfem.output.figures import WIDTH, embedded, panels
+from weldfem.output.figures import MOST_PROBES, WIDTH, embedded, panels
 from weldfem.records import Array, Field, Indices, Mask
 
 # In VTK's numbering: the nodes round a plane cell or a face, and triangles that cover it.
@@ -152,12 +152,16 @@ def _mark(views: list[Any], field: Field, case: Case) -> None:
     for name, cut in case.cuts.items():
         axes = next((view for view in reversed(views) if view.viewLim.contains(*cut.end[:2])), views[0])
         axes.annotate(name, cut.end[:2], color="#b2182b", weight="bold", **label)
-    for name, point in case.probes.items():
+    dots: dict[Any, list[Any]] = {axes: [] for axes in views}
+    for number, (name, point) in enumerate(case.probes.items()):
         axes = next((view for view in reversed(views) if view.viewLim.contains(*point[:2])), views[0])
-        axes.plot(*point[:2], "o", color="#2166ac", markersize=4)
-        axes.annotate(
-            name, point[:2], color="#2166ac", fontsize=8, bbox={"color": "white", "alpha": 0.7, "pad": 0.5}, **label
-        )
+        dots[axes].append(point[:2])
+        if number < MOST_PROBES:
+            backing = {"color": "white", "alpha": 0.7, "pad": 0.5}
+            axes.annotate(name, point[:2], color="#2166ac", fontsize=8, bbox=backing, **label)
+    for axes, points in dots.items():
+        size = 4 if len(case.probes) <= MOST_PROBES else 2
+        axes.plot(*np.reshape(points, (-1, 2)).T, "o", color="#2166ac", markersize=size)
     passes = field.cell_data["weld_pass"]
     for number in np.unique(passes[passes > 0]) if passes.max() <= 30 else ():
         nodes = field.points[field.cells[passes == number].ravel(), :2]

@@ -1,14 +1,14 @@
 """The pictures that any step can have: its temperature, its microstructure and its stress."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from weldfem.case.case import Case
 from weldfem.output import charts, maps, zone_pictures
+from weldfem.output.figures import MOST_PROBES
 from weldfem.records import Array, Field, Solution, StepRecord
 
 type Picture = tuple[str, str]  # the embedded image and its caption
@@ -34,18 +34,18 @@ class SolvedStep:
         assert self.case.geometry is not None
         return ["radial", "axial", "hoop"] if self.case.geometry.model == "axisymmetric" else ["xx", "yy", "zz"]
 
-    @property
-    def thermal_cycles(self) -> tuple[dict[str, Array], list[str]] | None:
-        """The history and the names of the probes that have one. A probe that was added after the solve has none."""
+    def thermal_cycles(self, draw: Callable[[dict[str, Array], list[str]], str]) -> Iterator[Picture]:
+        """`draw` gets the history and the names of the first probes. One added after the solve has no cycle."""
         if not (history := self.record.history):
-            return None
-        has_cycle = np.isfinite(history["temperature"]).any(axis=0)
-        probes = list(compress(self.case.probes, has_cycle))
-        return (history | {"temperature": history["temperature"][:, has_cycle]}, probes) if probes else None
+            return
+        with_cycle, names = np.flatnonzero(np.isfinite(history["temperature"]).any(axis=0)), list(self.case.probes)
+        if len(drawn := with_cycle[:MOST_PROBES]):
+            picture = draw(history | {"temperature": history["temperature"][:, drawn]}, [names[at] for at in drawn])
+            which = f"first {len(drawn)} of the {len(with_cycle):,} probes. The step's CSV table of cycles has them all"
+            yield picture, f"Thermal cycles at the {which if len(drawn) < len(with_cycle) else 'probes'}."
 
     def temperature(self) -> Iterator[Picture]:
-        if cycles := self.thermal_cycles:
-            yield charts.thermal_cycles(*cycles), "Thermal cycles at the probes."
+        yield from self.thermal_cycles(charts.thermal_cycles)
         if np.ptp(temperature := self.field.point_data["temperature"]) > 1e-6:
             picture = maps.contours(self.field, [("temperature, °C", temperature, False)])
             yield picture, "Temperature at the end of the step."

@@ -8,6 +8,7 @@ from typing import Any, Self
 from weldfem.errors import printable
 from weldfem.kinds.step import kind_of
 
+_MOST_PROBES = 8  # that get a line
 _COLOURS = {"acceptable": "green", "in range": "green", "not acceptable": "red"}
 
 
@@ -83,17 +84,28 @@ class Terminal:
         for flag in found["flags"]:
             self._print(f"  {flag}", "bold yellow")
 
+    def _probes(self, step: str, probes: dict[str, Any]) -> None:
+        """A line for each of a few, or one for them all."""
+        if len(probes) <= _MOST_PROBES:
+            for probe, values in probes.items():
+                stress = f", von Mises stress {values['von_mises']:.4g} MPa" if "von_mises" in values else ""
+                self._print(f"{probe}, after {step}: {values['temperature']:.1f} °C{stress}")
+            return
+        temperatures = [values["temperature"] for values in probes.values()]
+        line = f"{len(probes):,} probes, after {step}: {min(temperatures):.1f} to {max(temperatures):.1f} °C"
+        if stresses := {probe: values["von_mises"] for probe, values in probes.items() if "von_mises" in values}:
+            highest = max(stresses, key=stresses.__getitem__)
+            line += f", von Mises stress up to {stresses[highest]:.4g} MPa, at {highest}"
+        self._print(line)
+
     def summarise(self, results: dict[str, Any], out: str | PathLike[str] | None) -> None:
         if self._screen:
             self._screen.stop()
         sensitivity = results.get("sensitivity")
         for warning in results["warnings"]:
             self._print(f"Warning: {warning}", "yellow")
-        if steps := list(results["steps"].items()):
-            name, last = steps[-1]
-            for probe, values in last["probes"].items() if not results["assessments"] else ():
-                stress = f", von Mises stress {values['von_mises']:.4g} MPa" if "von_mises" in values else ""
-                self._print(f"{probe}, after {name}: {values['temperature']:.1f} °C{stress}")
+        if (steps := list(results["steps"].items())) and not results["assessments"]:
+            self._probes(steps[-1][0], steps[-1][1]["probes"])
         for name, step in steps:
             kind = kind_of(step)
             for line, style in kind.summary(name, step):

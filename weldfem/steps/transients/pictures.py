@@ -11,13 +11,19 @@ from weldfem.output.step_pictures import Picture, SolvedStep
 from weldfem.records import EventRecord, StepRecord
 from weldfem.tensors import von_mises
 
+_MOST_EVENTS = 40  # that are drawn: about a page of them
+
 
 def pictures(solved: SolvedStep, with_events: bool) -> Iterator[Picture]:
     service = solved.record.service
     assert service is not None
     yield from fading(solved.record)
     if with_events and (events := [event for event in service.events if len(event.time) > 1]):
-        yield _histories(events), "The fluid's temperature (red, °C) and pressure (blue, MPa) against time (s)."
+        caption = "The fluid's temperature (red, °C) and pressure (blue, MPa) against time (s)"
+        if len(events) > _MOST_EVENTS:
+            caption += f", in the {_MOST_EVENTS} of the {len(events):,} histories whose temperature changes most"
+        widest = np.argsort([-np.ptp(event.fluid_temperature) for event in events], kind="stable")[:_MOST_EVENTS]
+        yield _histories([events[at] for at in np.sort(widest)]), f"{caption}."
     if after := service.residual.get("after_shakedown"):
         picture = charts.through_wall(solved.solution.lines, after, solved.normal_stresses, service.residual["initial"])
         yield picture, "Residual stress through the wall after shakedown, and before it (dashed)."

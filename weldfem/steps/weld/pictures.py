@@ -1,6 +1,7 @@
 """The pictures of a weld: the thermal cycle of each pass, the fusion zone and the residual stress."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,8 @@ from weldfem.records import Array, Field
 
 def pictures(solved: SolvedStep) -> Iterator[Picture]:
     record, field, data = solved.record, solved.field, solved.field.point_data
-    if cycles := solved.thermal_cycles:
-        starts = [account["start"] for account in record.results["passes"]]
-        yield _thermal_cycles(*cycles, starts), "Thermal cycles at the probes."
+    starts = [account["start"] for account in record.results["passes"]]
+    yield from solved.thermal_cycles(partial(_thermal_cycles, pass_starts=starts))
     peak = [
         ("peak temperature, °C", data["peak_temperature"], False),
         ("plastic strain", data["plastic_strain"], False),
