@@ -30,6 +30,7 @@ benchmark: setup
 	$(BIN)/python benchmarks/cracked_plate.py
 	$(BIN)/python benchmarks/demos.py
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/growth.py
 	$(BIN)/python benchmarks/large_solid.py
 	$(BIN)/python benchmarks/calculix.py
 

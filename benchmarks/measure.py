@@ -1,6 +1,7 @@
 """The time and memory of a whole process."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -10,17 +11,28 @@ ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(sys.executable).parent
 
 
+def _run(command: list[str | Path], folder: Path) -> resource.struct_rusage:
+    folder.mkdir(exist_ok=True)
+    caching = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, env=caching)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{' '.join(map(str, command))} failed.")
+    return usage
+
+
 def measured(command: list[str | Path], ranks: int, folder: Path) -> tuple[float, float]:
     """Seconds and megabytes. Memory is the largest rank's peak times the ranks, an upper bound."""
     launch = [BIN / "mpirun", "-n", str(ranks)] if ranks > 1 else []
-    folder.mkdir(exist_ok=True)
     start = time.perf_counter()
-    caching = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-    process = subprocess.Popen([*launch, *command], cwd=folder, stdout=subprocess.DEVNULL, env=caching)
-    _, status, used = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command[-1]} failed on {ranks} rank(s).")
-    return time.perf_counter() - start, ranks * used.ru_maxrss / 1024
+    usage = _run([*launch, *command], folder)
+    return time.perf_counter() - start, ranks * usage.ru_maxrss / 1024
+
+
+def used(command: list[str | Path], folder: Path) -> tuple[float, float]:
+    """CPU seconds and megabytes, on one rank."""
+    usage = _run(command, folder)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def demo(name: str, ranks: int, folder: Path) -> tuple[float, float, Path]:

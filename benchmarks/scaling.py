@@ -8,7 +8,6 @@ import time
 from tempfile import TemporaryDirectory
 
 import weldfem as wf
-from weldfem.body import sequence
 
 MOST = 12
 AIR = [wf.Convection(on="exposed", coefficient=30, temperature=20)]
@@ -38,6 +37,8 @@ def transients(count: int) -> wf.TransientsStep:
 
 
 def seconds(step: wf.WeldStep | wf.TransientsStep) -> float:
+    from weldfem.body import sequence  # late: growth.py takes its steps from here, and has a job without the solver
+
     case = wf.Case(
         geometry=PIPE,
         materials={"steel": wf.Material(regions="all", library="316L")},
