@@ -87,7 +87,7 @@ def growth(job: str, folder: Path) -> float:
         f"and {memory:.1f} times the memory (target {MOST})",
         flush=True,
     )
-    return max(seconds, memory)
+    return float(max(seconds, memory))
 
 
 if __name__ == "__main__":
