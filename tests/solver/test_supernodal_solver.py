@@ -5,6 +5,7 @@ import pytest
 import scipy.sparse
 
 from weldfem.fem.linear_algebra import supernodal_kernels
+from weldfem.fem.linear_algebra.lanes import aligned_zeros
 
 
 def factors_of(matrix, links, width, symmetric, part):
@@ -41,3 +42,9 @@ def test_the_solution_is_that_of_the_dense_matrix(nodes, density, width, symmetr
 def test_a_singular_matrix_gives_no_numbers():
     factors = factors_of(np.ones((2, 2)), scipy.sparse.csr_array(np.ones((2, 2))), 1, True, np.zeros(2, int))
     assert not np.isfinite(solved(*factors, np.array([1.0, 2.0]))).any()
+
+
+@pytest.mark.parametrize("size", [1, 13, 100_000])
+def test_a_factor_starts_on_a_cache_line(size):
+    values = aligned_zeros(size)
+    assert (len(values), values.ctypes.data % 64, values.any()) == (size, 0, False)

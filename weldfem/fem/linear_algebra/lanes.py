@@ -1,17 +1,18 @@
-"""Eight numbers at a time, for compiled kernels: `zeros`, `load`, `store`, `add_multiple` and `total`.
+"""Eight numbers at a time, for compiled kernels: `zeros`, `load`, `store`, `total`, and the operators +, − and ×.
 
 The compiler's own vectoriser leaves up to 31 numbers of each loop to scalar code, which is most of a row of a small
 sparse factor. These are LLVM's portable vectors, so a processor with narrower registers takes them in parts. Arrays
-must be flat and contiguous, and places are not checked against their bounds.
+must be C-contiguous. A place counts through the flattened array, and is not checked against its bounds.
 """
 
+import operator
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from weldfem.records import Array
 
@@ -46,7 +47,7 @@ def zeros(typing: Any) -> Any:
 
 @intrinsic
 def load(typing: Any, array: Any, at: Any) -> Any:
-    """`array[at : at + LANES]`."""
+    """`array.flat[at : at + LANES]`."""
 
     def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=8)
@@ -56,26 +57,12 @@ def load(typing: Any, array: Any, at: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, at: Any, values: Any) -> Any:
-    """`array[at : at + LANES] = values`."""
+    """`array.flat[at : at + LANES] = values`."""
 
     def code(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
 
     return types.void(array, types.intp, _LANES), code
-
-
-@intrinsic
-def add_multiple(typing: Any, start: Any, factor: Any, values: Any) -> Any:
-    """`start + factor * values`, where the factor is one number or one for each lane."""
-
-    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        start, factor, values = arguments
-        if factor.type != _VECTOR:
-            first = builder.insert_element(_VECTOR(ir.Undefined), factor, _INDEX(0))
-            factor = builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)([0] * LANES))
-        return builder.fadd(start, builder.fmul(factor, values, flags=["contract"]), flags=["contract"])
-
-    return _LANES(_LANES, _LANES if factor == _LANES else types.float64, _LANES), code
 
 
 @intrinsic
@@ -88,3 +75,26 @@ def total(typing: Any, values: Any) -> Any:
         return builder.call(add, [_NUMBER(-0.0), arguments[0]], fastmath=["reassoc"])
 
     return types.float64(_LANES), code
+
+
+def _define(operation: Any, instruction: str) -> None:
+    """Teach Numba an operator, lane by lane. A single number on its left stands for the same in every lane."""
+
+    @type_callable(operation)
+    def typing(context: Any) -> Any:
+        return lambda left, right: _LANES if right == _LANES and left in (_LANES, types.float64) else None
+
+    @lower_builtin(operation, _Lanes, _Lanes)
+    @lower_builtin(operation, types.float64, _Lanes)
+    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        left, right = arguments
+        if left.type != _VECTOR:
+            first = builder.insert_element(_VECTOR(ir.Undefined), left, _INDEX(0))
+            left = builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)([0] * LANES))
+        return getattr(builder, instruction)(left, right, flags=["contract"])
+
+
+_define(operator.add, "fadd")
+_define(operator.iadd, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")

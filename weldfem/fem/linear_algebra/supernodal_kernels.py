@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldfem.fem.linear_algebra.block_kernels import compiled, inlined
-from weldfem.fem.linear_algebra.lanes import LANES, add_multiple, load, store, total, zeros
+from weldfem.fem.linear_algebra.lanes import LANES, load, store, total, zeros
 from weldfem.records import Array, Indices
 
 _WIDEST = 48  # unknowns of a supernode
@@ -118,10 +118,9 @@ def _panel(panels: Panels, s: int) -> tuple[int, int, int, int]:
 @inlined
 def _subtract(target: Array, to: int, part: float, source: Array, start: int, row: int, stride: int) -> None:
     """Subtract a `part` of the source's row at `start` from the target's at `to`, from the column `row` on."""
-    for j in range(row // LANES, stride // LANES):
-        store(
-            target, to + LANES * j, add_multiple(load(target, to + LANES * j), -part, load(source, start + LANES * j))
-        )
+    for lane in range(row // LANES, stride // LANES):
+        j = LANES * lane
+        store(target, to + j, load(target, to + j) - part * load(source, start + j))
 
 
 @inlined
@@ -132,8 +131,8 @@ def _band(factor: Array, start: int, stride: int, scaled: Array, depth: int, top
         a = b = c = d = zeros()
         for k in range(depth):
             values, i = load(factor, start + k * stride + j), k * stride + top
-            a, b = add_multiple(a, scaled[_at(i)], values), add_multiple(b, scaled[_at(i + 1)], values)
-            c, d = add_multiple(c, scaled[_at(i + 2)], values), add_multiple(d, scaled[_at(i + 3)], values)
+            a, b = a + scaled[_at(i)] * values, b + scaled[_at(i + 1)] * values
+            c, d = c + scaled[_at(i + 2)] * values, d + scaled[_at(i + 3)] * values
         store(product, j, a)
         store(product, stride + j, b)
         store(product, 2 * stride + j, c)
@@ -156,7 +155,7 @@ def _eliminate(panels: Panels, s: int, factors: tuple[Array, ...], scaled: tuple
                 factor, other, parts = factors[side], factors[len(factors) - 1 - side], scaled[side]
                 inverse = 1 / other[start + at + row]
                 for j in range(row - row % LANES, stride, LANES):
-                    store(parts, at + j, add_multiple(zeros(), inverse, load(other, start + at + j)))
+                    store(parts, at + j, inverse * load(other, start + at + j))
                 for later in range(row + 1, end):
                     _subtract(factor, start + later * stride, parts[at + later], factor, start + at, later, stride)
 
@@ -181,7 +180,7 @@ def _update(panels: Panels, s: int, factor: Array, scaled: Array, product: Array
             while j < length:
                 to = target + along[_at(j)]
                 if j + LANES <= length and along[_at(j + LANES - 1)] - along[_at(j)] == LANES - 1:
-                    store(factor, to, add_multiple(load(factor, to), -1.0, load(product, source + j)))
+                    store(factor, to, load(factor, to) - load(product, source + j))
                 else:
                     for k in range(j, min(j + LANES, length)):
                         factor[_at(target + along[_at(k)])] -= product[_at(source + k)]
@@ -234,5 +233,5 @@ def backward(panels: Panels, low: int, high: int, upper: Array, x: Array) -> Non
         for row in range(own - 1, -1, -1):
             at, known = start + row * stride, zeros()
             for lane in range(stride // LANES - 1, row // LANES - 1, -1):
-                known = add_multiple(known, load(work, LANES * lane), load(upper, at + LANES * lane))
+                known += load(work, LANES * lane) * load(upper, at + LANES * lane)
             x[_at(first + row)] = work[_at(row)] = (x[_at(first + row)] - total(known)) * (1 / upper[_at(at + row)])

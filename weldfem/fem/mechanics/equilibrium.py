@@ -226,8 +226,8 @@ class Equilibrium:
         if unbalance == np.inf:
             return np.inf
         stress, volumes = self.response.stress, self.rule.volumes
-        squares = self._tolerance**2 * np.einsum("pi,pi->p", stress, stress) + self.components * rounding**2
-        energy, work = self.domain.totals(np.array([volumes @ squares, (residual * self._counted) @ correction]))
+        allowed = self._tolerance**2 * (volumes @ stress**2).sum() + self.components * rounding**2 * volumes.sum()
+        energy, work = self.domain.totals(np.array([allowed, (residual * self._counted) @ correction]))
         return max(unbalance, abs(work * self._stiffest / energy / 100) ** 0.5) if np.isfinite(work) else np.inf
 
     def has_surely_converged(self, residual: Array) -> bool:

@@ -8,15 +8,16 @@ The UFL expression `equilibrium.strain` defines B, and the tests hold these to D
 small, so the geometry that a form works out in each call never changes. Of that, only the inverse Jacobians are kept:
 B itself would take as much memory as the matrix.
 
+A cell's nodes lie along `lanes`, padded with nodes whose shape functions are zero. Its unknowns go axis by axis.
 `axes` is a tuple as long as the mesh's dimension. Numba compiles for each length, and so can drop the branches on it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from weldfem.fem.linear_algebra.block_kernels import Axes, compiled, inlined
-from weldfem.fem.linear_algebra.lanes import LANES, add_multiple, load, store, zeros
+from weldfem.fem.linear_algebra.lanes import LANES, load, store, total, zeros
 from weldfem.fem.quadrature import Quadrature
 from weldfem.records import Array, Indices, Mask
 
@@ -27,7 +28,7 @@ class StrainOperator(NamedTuple):
     """All that B is made of."""
 
     nodes: Indices  # (cells, nodes of a cell)
-    shapes: Array  # (points of a cell, nodes of a cell, 1 + dimension) N, and then ∂N/∂ξ
+    shapes: Array  # (points of a cell, 1 + dimension, padded nodes) N, and then ∂N/∂ξ
     inverses: Array  # (points, dimension, dimension) ∂ξ_j/∂x_i at [i, j]
     curvatures: Array  # (points,) 1/r if the model is axisymmetric, and else 0
     volumes: Array  # (points,)
@@ -35,83 +36,102 @@ class StrainOperator(NamedTuple):
 
 def strain_operator(rule: Quadrature) -> StrainOperator:
     domain = rule.domain
-    shapes = domain.cell.shape_functions(rule.reference).transpose(1, 2, 0).copy()
+    shapes = domain.cell.shape_functions(rule.reference).transpose(1, 0, 2)
+    shapes = np.ascontiguousarray(np.pad(shapes, [(0, 0), (0, 0), (0, -shapes.shape[2] % LANES)]))
     inverses = np.linalg.inv(rule.jacobians()).reshape(rule.size, domain.dimension, domain.dimension)
     curvatures = 1 / rule.points[:, 0] if domain.model == "axisymmetric" else np.zeros(rule.size)
     return StrainOperator(domain.cell_nodes.astype(np.uint32), shapes, inverses, curvatures, rule.volumes)
 
 
 @inlined
-def _gradient(operator: StrainOperator, p: int, q: int, node: int, n: int) -> tuple[float, float, float]:
-    """∂N/∂x, ∂N/∂y and ∂N/∂z of a cell's `node` at the point p, which is its q-th. In 2D the last is the hoop's N/r."""
-    shapes, inverses = operator.shapes, operator.inverses
-    a, b = shapes[q, node, 1], shapes[q, node, 2]
+def _gradients(shapes: Array, inverses: Array, curvatures: Array, p: int, q: int, j: int, n: int) -> Any:
+    """∂N/∂x, ∂N/∂y and ∂N/∂z of the nodes from j on, at the point p, its cell's q-th. In 2D the last is N/r."""
+    padded = shapes.shape[2]
+    at = q * (1 + n) * padded + j
+    a, b = load(shapes, at + padded), load(shapes, at + 2 * padded)
     x, y = inverses[p, 0, 0] * a + inverses[p, 0, 1] * b, inverses[p, 1, 0] * a + inverses[p, 1, 1] * b
     if n == 2:
-        return x, y, shapes[q, node, 0] * operator.curvatures[p]
-    c = shapes[q, node, 3]
-    z = inverses[p, 2, 0] * a + inverses[p, 2, 1] * b + inverses[p, 2, 2] * c
-    return x + inverses[p, 0, 2] * c, y + inverses[p, 1, 2] * c, z
+        z = curvatures[p] * load(shapes, at)
+    else:
+        c = load(shapes, at + 3 * padded)
+        x, y = x + inverses[p, 0, 2] * c, y + inverses[p, 1, 2] * c
+        z = inverses[p, 2, 0] * a + inverses[p, 2, 1] * b + inverses[p, 2, 2] * c
+    return x, y, z
 
 
 @compiled
 def strains(operator: StrainOperator, displacements: Array, axes: Axes) -> Array:
     """(points, components) The Mandel vectors B u, from `displacements` of (nodes, dimension)."""
-    nodes, per_cell, n = operator.nodes, len(operator.shapes), len(axes)
-    strain = np.empty((len(operator.volumes), 2 * n))
+    nodes, shapes, inverses, curvatures, volumes = operator
+    per_cell, padded, n = len(shapes), shapes.shape[2], len(axes)
+    strain, own = np.empty((len(volumes), 2 * n)), np.zeros((n, padded))
     for cell in range(len(nodes)):
+        for node in range(nodes.shape[1]):
+            for i in range(n):
+                own[i, node] = displacements[nodes[cell, node], i]
         for q in range(per_cell):
             p = cell * per_cell + q
-            xx = yy = zz = xy = yz = xz = 0.0
-            for node in range(nodes.shape[1]):
-                (x, y, z), at = _gradient(operator, p, q, node, n), nodes[cell, node]
-                u, v, w = displacements[at, 0], displacements[at, 1], displacements[at, 2 % n]  # the hoop's is u
+            xx = yy = zz = xy = yz = xz = zeros()
+            for j in range(0, padded, LANES):
+                x, y, z = _gradients(shapes, inverses, curvatures, p, q, j, n)
+                u, v, w = load(own, j), load(own, padded + j), load(own, 2 % n * padded + j)  # the hoop's is u
                 xx, yy, zz = xx + x * u, yy + y * v, zz + z * w
                 xy, yz, xz = xy + y * u + x * v, yz + z * v + y * w, xz + z * u + x * w
-            strain[p, 0], strain[p, 1], strain[p, 2], strain[p, 3] = xx, yy, zz, _SHEAR * xy
+            strain[p, 0], strain[p, 1], strain[p, 2], strain[p, 3] = total(xx), total(yy), total(zz), _SHEAR * total(xy)
             if n == 3:
-                strain[p, 4], strain[p, 5] = _SHEAR * yz, _SHEAR * xz
+                strain[p, 4], strain[p, 5] = _SHEAR * total(yz), _SHEAR * total(xz)
     return strain
 
 
 @compiled
 def add_forces(operator: StrainOperator, stress: Array, forces: Array, axes: Axes) -> None:
     """Add Σ V Bᵀ σ to `forces` of (nodes, dimension), for a `stress` of (points, components)."""
-    nodes, per_cell, n = operator.nodes, len(operator.shapes), len(axes)
+    nodes, shapes, inverses, curvatures, volumes = operator
+    per_cell, padded, n = len(shapes), shapes.shape[2], len(axes)
+    own = np.empty((3, padded))
     for cell in range(len(nodes)):
-        for q in range(per_cell):
-            p = cell * per_cell + q
-            volume = operator.volumes[p]
-            xx, yy, zz = volume * stress[p, 0], volume * stress[p, 1], volume * stress[p, 2]
-            xy = _SHEAR * volume * stress[p, 3]
-            yz, xz = (_SHEAR * volume * stress[p, 4], _SHEAR * volume * stress[p, 5]) if n == 3 else (0.0, 0.0)
-            for node in range(nodes.shape[1]):
-                (x, y, z), at = _gradient(operator, p, q, node, n), nodes[cell, node]
+        for j in range(0, padded, LANES):
+            u = v = w = zeros()
+            for q in range(per_cell):
+                p = cell * per_cell + q
+                x, y, z = _gradients(shapes, inverses, curvatures, p, q, j, n)
+                xx, yy, zz, xy = stress[p, 0], stress[p, 1], stress[p, 2], _SHEAR * stress[p, 3]
                 if n == 2:
-                    forces[at, 0] += x * xx + y * xy + z * zz
-                    forces[at, 1] += x * xy + y * yy
+                    u += volumes[p] * (xx * x + xy * y + zz * z)
+                    v += volumes[p] * (xy * x + yy * y)
                 else:
-                    forces[at, 0] += x * xx + y * xy + z * xz
-                    forces[at, 1] += x * xy + y * yy + z * yz
-                    forces[at, 2] += x * xz + y * yz + z * zz
+                    yz, xz = _SHEAR * stress[p, 4], _SHEAR * stress[p, 5]
+                    u += volumes[p] * (xx * x + xy * y + xz * z)
+                    v += volumes[p] * (xy * x + yy * y + yz * z)
+                    w += volumes[p] * (xz * x + yz * y + zz * z)
+            store(own, j, u)
+            store(own, padded + j, v)
+            store(own, 2 * padded + j, w)
+        for node in range(nodes.shape[1]):
+            for i in range(n):
+                forces[nodes[cell, node], i] += own[i, node]
 
 
-@inlined
-def _write_out(operator: StrainOperator, cell: int, b: Array, n: int) -> None:
-    """Fill `b` of (points of a cell, components, its unknowns) with the cell's B."""
+@compiled
+def _write_out(operator: StrainOperator, cell: int, b: Array, axes: Axes) -> None:
+    """Fill `b` of (points of a cell, components, dimension, padded nodes) with the cell's B."""
+    _, shapes, inverses, curvatures, _ = operator
+    padded, n = shapes.shape[2], len(axes)
     b[:] = 0
     for q in range(len(b)):
-        for node in range(operator.nodes.shape[1]):
-            x, y, z = _gradient(operator, cell * len(b) + q, q, node, n)
-            u, v, w = n * node, n * node + 1, n * node + 2 % n
-            b[q, 0, u], b[q, 1, v], b[q, 2, w], b[q, 3, u], b[q, 3, v] = x, y, z, _SHEAR * y, _SHEAR * x
-            if n == 3:
-                b[q, 4, v], b[q, 4, w], b[q, 5, u], b[q, 5, w] = _SHEAR * z, _SHEAR * y, _SHEAR * z, _SHEAR * x
+        for j in range(0, padded, LANES):
+            x, y, z = _gradients(shapes, inverses, curvatures, cell * len(b) + q, q, j, n)
+            normal = (0, 0, x), (1, 1, y), (2, 2 % n, z)
+            shear = (3, 0, y), (3, 1, x), (4, 1, z), (4, 2, y), (5, 0, z), (5, 2, x)
+            for component, axis, values in normal + shear:
+                if component < 2 * n:
+                    at = ((q * 2 * n + component) * n + axis) * padded + j
+                    store(b, at, (1.0 if component < 3 else _SHEAR) * values)
 
 
-@inlined
+@compiled
 def _average_dilatation(b: Array, volumes: Array) -> None:
-    """Turn a cell's B into B-bar, which gives every point the cell's mean dilatation."""
+    """Turn a cell's B, as (points, components, unknowns), into B-bar: every point gets the cell's mean dilatation."""
     for j in range(b.shape[2]):
         swelling = volume = 0.0
         for q in range(len(b)):
@@ -142,38 +162,41 @@ def add_stiffness(
         axes: A tuple as long as the dimension.
     """
     starts, columns, blocks = matrix
-    nodes, per_cell, n = operator.nodes, len(operator.shapes), len(axes)
-    components, unknowns = 2 * n, n * nodes.shape[1]
-    stride, depth = unknowns + -unknowns % LANES, per_cell * components
-    b, stressed, row = np.empty(depth * stride), np.empty(depth * stride), np.empty(stride)
-    shaped = b.reshape(per_cell, components, stride)
-    place = np.empty(max(len(starts), columns.max() + 1 if len(columns) else 0), np.uint64)
+    nodes, shapes, _, _, volumes = operator
+    per_cell, padded, n = len(shapes), shapes.shape[2], len(axes)
+    components, stride = 2 * n, n * padded
+    b, stressed, row = (
+        np.empty((per_cell, components, n, padded)),
+        np.empty(per_cell * components * stride),
+        np.empty(stride),
+    )
+    rows = b.reshape(-1, stride)
+    place = np.empty(columns.max() + 1 if len(columns) else 0, np.uint64)  # of each node's block in the present row
     for cell in range(len(nodes)):
-        _write_out(operator, cell, shaped, n)
+        _write_out(operator, cell, b, axes)
         if mean_dilatation:
-            _average_dilatation(shaped, operator.volumes[cell * per_cell :])
-        for j in range(unknowns):
-            if held[nodes[cell, j // n], j % n]:
-                shaped[:, :, j] = 0
+            _average_dilatation(b.reshape(per_cell, components, stride), volumes[cell * per_cell :])
+        for node in range(nodes.shape[1]):
+            for i in range(n):
+                if held[nodes[cell, node], i]:
+                    rows[:, i * padded + node] = 0
         for q in range(per_cell):
             p = cell * per_cell + q
             for j in range(0, stride, LANES):
                 for i in range(components):
                     summed = zeros()
                     for k in range(components):
-                        part = operator.volumes[p] * tangent[p, i, k]
-                        summed = add_multiple(summed, part, load(b, (q * components + k) * stride + j))
-                    store(stressed, (q * components + i) * stride + j, summed)
+                        summed += tangent[p, i, k] * load(b, (q * components + k) * stride + j)
+                    store(stressed, (q * components + i) * stride + j, volumes[p] * summed)
         for node in range(nodes.shape[1]):
             for at in range(starts[nodes[cell, node]], starts[nodes[cell, node] + 1]):
                 place[np.uint64(columns[np.uint64(at)])] = at
             for i in range(n):
                 for j in range(0, stride, LANES):
                     summed = zeros()
-                    for k in range(depth):
-                        part = b[np.uint64(k * stride + n * node + i)]
-                        summed = add_multiple(summed, part, load(stressed, k * stride + j))
+                    for k in range(len(rows)):
+                        summed += rows[k, i * padded + node] * load(stressed, k * stride + j)
                     store(row, j, summed)
                 for other in range(nodes.shape[1]):
                     for j in range(n):
-                        blocks[place[nodes[cell, other]], i, j] += row[n * other + j]
+                        blocks[place[nodes[cell, other]], i, j] += row[j * padded + other]
