@@ -56,6 +56,7 @@ class Domain:
         self.metals, self.model, self.dimension = list(metals), geometry.model, geometry.dimension
         self.thickness = geometry.thickness if self.dimension == 2 else 1.0
         self.cell = cell(*comm.bcast(whole and (whole.cell.name, whole.cell.order)))
+        self.face_degree = 2 * self.cell.order + 1  # of the quadrature on faces
         is_small = whole is not None and comm.size > 1 and self.dimension == 2 and whole.points.size <= SMALL
         self._whole = comm.bcast((whole.points, whole.cells, whole.groups, material) if whole and is_small else None)
         self._geometry = geometry
@@ -100,6 +101,10 @@ class Domain:
             return 2 * ufl.pi * ufl.SpatialCoordinate(self.mesh)[0]
         return self.constant(self.thickness)
 
+    def depth_at(self, points: Array) -> Array | float:
+        """The value of `depth` at (…, dimension) coordinates."""
+        return 2 * np.pi * points[..., 0] if self.model == "axisymmetric" else self.thickness
+
     def constant(self, value: Any) -> Any:
         return fem.Constant(self.mesh, np.asarray(value, dtype=float))
 
@@ -112,7 +117,7 @@ class Domain:
     def over(self, faces: Mask) -> Any:
         """The surface measure of the (cells, faces) mask `faces`, which need not lie on the mesh's boundary."""
         pairs = np.argwhere(faces).astype(np.int32).ravel()
-        return ufl.ds(1, domain=self.mesh, degree=2 * self.cell.order + 1, subdomain_data=[(1, pairs)])
+        return ufl.ds(1, domain=self.mesh, degree=self.face_degree, subdomain_data=[(1, pairs)])
 
     def nodes_of(self, names: Sequence[str], born: Mask | None = None) -> Mask:
         """The nodes of these groups. `exposed`, which is no group of the mesh, needs the cells that are `born`."""
@@ -139,7 +144,7 @@ class Domain:
         """Add up the ranks' shares of each node, or of each entity of `index_map`."""
         if self.comm.size == 1:
             return shares
-        vector = la.vector(index_map or self.scalars.dofmap.index_map)
+        vector = la.vector(index_map) if index_map else self._shared
         vector.array[:] = shares
         vector.scatter_reverse(la.InsertMode.add)
         vector.scatter_forward()

@@ -35,9 +35,7 @@ class Quadrature:
         self.points = self.interpolate(domain.points)
         # The measure of each point in the mesh, and in the body that the mesh stands for.
         self.areas: Array = (np.abs(np.linalg.det(self.jacobians())) * weights).ravel()
-        self.volumes = self.areas * (
-            2 * np.pi * self.points[:, 0] if domain.model == "axisymmetric" else domain.thickness
-        )
+        self.volumes = self.areas * domain.depth_at(self.points)
         self.material: Indices = self.spread(domain.material)
 
     def jacobians(self) -> Array:

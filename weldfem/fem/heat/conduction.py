@@ -6,6 +6,8 @@ H = ∫ ρ c dT is the enthalpy per volume, with the latent heat as a peak of c,
 k is the conductivity, q the source, h the film coefficient and ε the emissivity. Radiation takes T in kelvin. H₀ and τ
 come from the time scheme in `stepper`, and 1 / τ = 0 gives the steady state.
 
+DOLFINx assembles the tangent. The residual, which is needed ten times as often, is integrated by `residual`.
+
 Here energy is in mJ and power in mW, which go with mm, N and s. Temperatures are in °C.
 """
 
@@ -21,7 +23,8 @@ from weldfem.case.units import ABSOLUTE_ZERO, STEFAN_BOLTZMANN
 from weldfem.fem import newton
 from weldfem.fem.bfgs import LimitedMemoryBFGS
 from weldfem.fem.domain import Domain
-from weldfem.fem.linear_algebra.system import Assembler, LinearSystem
+from weldfem.fem.heat.residual import CellIntegral, FaceIntegral
+from weldfem.fem.linear_algebra.system import LinearSystem
 from weldfem.fem.quadrature import Quadrature
 from weldfem.materials.lookup import Lookup, heat_terms
 from weldfem.materials.table import Table
@@ -38,6 +41,10 @@ class Surface:
         temperature: The unknown, a DOLFINx function in °C.
         load: With its film coefficient in W/(m² K) or its flux in W/m², which may vary with time.
         faces: (cells, faces) Those that it acts on.
+
+    Attributes:
+        form: The residual, in UFL.
+        tangent: Its derivative, compiled.
     """
 
     def __init__(self, domain: Domain, temperature: Any, load: FaceLoad, faces: Mask) -> None:
@@ -54,13 +61,22 @@ class Surface:
         # The fourth power keeps its sign, so that an iterate below absolute zero is still drawn back.
         radiated = emissivity * STEFAN_BOLTZMANN * (abs(kelvin) * kelvin**3 - ambient_kelvin**4)
         loss = _PER_SQUARE_METRE * (film * (temperature - ambient) - flux) + radiated
-        form = loss * ufl.TestFunction(domain.scalars) * domain.depth * domain.over(faces)
-        self.residual, self.tangent = domain.compile(form), domain.compile(ufl.derivative(form, temperature))
+        self.form = loss * ufl.TestFunction(domain.scalars) * domain.depth * domain.over(faces)
+        self.tangent = domain.compile(ufl.derivative(self.form, temperature))
+        self._integral = FaceIntegral(domain, faces)
 
     def move_to(self, time: float) -> None:
         """Give the load its values at `time`, in s."""
         for index, table in self._tables.items():
             self._values.value[index] = table(time)
+        film, emissivity, ambient, flux = self._values.value.tolist()
+        radiance = emissivity * STEFAN_BOLTZMANN
+        gain = _PER_SQUARE_METRE * (film * ambient + flux) + radiance * (ambient - ABSOLUTE_ZERO) ** 4
+        self._polynomial = -gain, _PER_SQUARE_METRE * film, radiance
+
+    def add_loss(self, balance: Array, temperature: Array) -> float:
+        """Add this rank's share of `form` to the nodal `balance`, and return its sum, in mW."""
+        return self._integral.add(balance, temperature, *self._polynomial)
 
     def greatest_loss(self, temperature: Array) -> Array:
         """The most heat, in mW/mm², that a face at this temperature loses at any time."""
@@ -81,6 +97,8 @@ class Conduction:
 
     Attributes:
         source: (points,) The power per volume q at the points of `rule`, in mW/mm³.
+        form: The residual of the cells, in UFL.
+        surfaces: The loads on faces, each with a form of its own.
     """
 
     def __init__(self, domain: Domain) -> None:
@@ -92,12 +110,11 @@ class Conduction:
         change, v = ufl.TrialFunction(domain.scalars), ufl.TestFunction(domain.scalars)
         flow = conductivity * ufl.grad(temperature)
         flow_change = conductivity * ufl.grad(change) + conductivity_slope * change * ufl.grad(temperature)
-        residual = storing * v + ufl.dot(flow, ufl.grad(v))
+        self.form = (storing * v + ufl.dot(flow, ufl.grad(v))) * domain.depth * rule.dx
         self._rate_in_form = domain.constant(0)
         tangent = self._rate_in_form * capacity * change * v + ufl.dot(flow_change, ufl.grad(v))
-        self._residual, self._tangent = (domain.compile(form * domain.depth * rule.dx) for form in (residual, tangent))
+        self._tangent = domain.compile(tangent * domain.depth * rule.dx)
 
-        self._assemble = Assembler(domain.scalars)
         self.system = LinearSystem(self._tangent, domain.scalars, symmetric=False, domain=domain)
         self.has_factors, self._factored_rate = False, 0.0
         self.source = np.zeros(rule.size)  # mW/mm³
@@ -120,7 +137,8 @@ class Conduction:
         """
         domain = self.domain
         self._material = self.rule.spread(np.where(born, domain.material, -1))
-        self._surfaces = [
+        self._integral = CellIntegral(self.rule, born)
+        self.surfaces = [
             Surface(domain, self._temperature, load, domain.open_faces(load.on, born, load.excluding)) for load in loads
         ]
         self.system.hold(held)
@@ -128,13 +146,19 @@ class Conduction:
 
     def greatest_loss(self, temperature: Array) -> Array:
         """An upper bound on the heat flux out of a face at `temperature`, in mW/mm², as if it had all the loads."""
-        return sum((surface.greatest_loss(temperature) for surface in self._surfaces), np.zeros_like(temperature))
+        return sum((surface.greatest_loss(temperature) for surface in self.surfaces), np.zeros_like(temperature))
 
     def enthalpy(self, temperature: Array) -> Array:
         """H at each point, in mJ/mm³, for a nodal `temperature`. It is zero where there is no metal yet."""
         terms = np.empty((self.rule.size, 4))
         heat_terms(*self._tables.arrays, self._material, self.rule.interpolate(temperature), terms)
         return terms[:, 0].copy()
+
+    def pose(self, time: float, rate: float, start: Any) -> None:
+        """Set the instant whose equations `residual` and `factorise` give. The arguments are those of `solve`."""
+        self._rate, self._given = rate, self.source + rate * start if rate else self.source
+        for surface in self.surfaces:
+            surface.move_to(time)
 
     def solve(self, guess: Array, time: float, tolerance: float, rate: float = 0, start: Any = None) -> Array | None:
         """Solve one stage of a time step, or the steady state.
@@ -149,14 +173,12 @@ class Conduction:
         Returns:
             The nodal temperature in °C, or None if Newton's method did not converge.
         """
-        self._rate, self._tolerance = rate, tolerance
-        self._given = self.source + rate * start if rate else self.source
+        self.pose(time, rate, start)
+        self._tolerance = tolerance
         if self.bfgs:
             self.bfgs.clear()  # its pairs were for another length of step
         if not 0.7 * self._factored_rate < rate < 1.4 * self._factored_rate:
             self.has_factors = False
-        for surface in self._surfaces:
-            surface.move_to(time)
         return newton.solve(self, guess, most_factorisations=15 if rate else 100)
 
     def residual(self, unknowns: Array) -> Array:
@@ -167,14 +189,16 @@ class Conduction:
         self._temperature.x.array[:] = unknowns
         heat_terms(*self._tables.arrays, self._material, self.rule.interpolate(unknowns), self._coefficients)
         self._coefficients[:, 0] = self._rate * self._coefficients[:, 0] - self._given
-        balance = self._assemble([*(surface.residual for surface in self._surfaces), self._residual])
-        self.lost = self._assemble.sums[-2] if self._surfaces else 0.0
+        balance = np.zeros(len(unknowns))
+        self.lost = sum(surface.add_loss(balance, unknowns) for surface in self.surfaces)
+        self._integral.add(balance, unknowns, self._coefficients)
+        balance = self.domain.summed(balance)
         self.supplied = np.where(self.system.held, balance, 0)
         return balance - self.supplied
 
     def factorise(self) -> None:
         self._rate_in_form.value = self._rate
-        self.system.assemble([self._tangent, *(surface.tangent for surface in self._surfaces)])
+        self.system.assemble([self._tangent, *(surface.tangent for surface in self.surfaces)])
         self.system.factorise()
         if self.bfgs:
             self.bfgs.clear()

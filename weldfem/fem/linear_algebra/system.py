@@ -28,10 +28,8 @@ class Assembler:
 
     def __call__(self, forms: Sequence[Any]) -> Array:
         self._values[:] = 0
-        self.sums = []  # of this rank's share of the forms so far, after each
         for form in forms:
             fem.assemble_vector(self._values, form)
-            self.sums.append(float(self._values.sum()))
         if self._is_shared:
             self._vector.scatter_reverse(la.InsertMode.add)
             self._vector.scatter_forward()
