@@ -88,6 +88,26 @@ class Quadrature:
         """
         gradients = np.linalg.solve(self.jacobians(), self._slopes.transpose(1, 0, 2))
         shares = np.einsum("cqn,cq->cn", np.linalg.norm(gradients, axis=2), self.volumes.reshape(-1, self.per_cell))
+        return self._at_nodes(shares)
+
+    def diagonal(self, mass: Array, stiffness: Array) -> Array:
+        """∫ (m N_a² + k |∇N_a|²) dV for each node a, from m and k at the points. k is averaged over each cell."""
+        shares = (mass * self.volumes).reshape(-1, self.per_cell) @ self._values**2
+        means = stiffness.reshape(-1, self.per_cell) @ np.full((self.per_cell, 1), 1 / self.per_cell)
+        return self._at_nodes(shares + means * self._squared_gradients)
+
+    @cached_property
+    def _squared_gradients(self) -> Array:
+        """(cells, nodes of a cell) ∫ |∇N_a|² dV, point by point, as all the gradients at once would fill the memory."""
+        nodes, volumes = self.domain.points[self.domain.cell_nodes], self.volumes.reshape(-1, self.per_cell)
+        squares = np.zeros(nodes.shape[:2])
+        for slopes, volume in zip(self._slopes.transpose(1, 0, 2), volumes.T, strict=True):
+            gradients = np.linalg.inv(slopes @ nodes) @ slopes
+            squares += np.einsum("c,cin,cin->cn", volume, gradients, gradients)
+        return squares
+
+    def _at_nodes(self, shares: Array) -> Array:
+        """Add up (cells, nodes of a cell) `shares`, over all ranks."""
         nodes = self.domain.cell_nodes
         return self.domain.summed(np.bincount(nodes.ravel(), shares.ravel(), self.domain.node_count).astype(float))
 

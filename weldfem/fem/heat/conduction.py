@@ -31,6 +31,7 @@ from weldfem.materials.table import Table
 from weldfem.records import Array, Mask
 
 _PER_SQUARE_METRE = 1e-3  # from W/m² to mW/mm²
+_RATE_CHANGE = 2.0  # the factor by which 1 / τ may change before the old factors are given up
 
 
 class Surface:
@@ -95,6 +96,9 @@ class Conduction:
 
         ∫ [ρ c ΔT / τ v + (k ∇ΔT + dk/dT ΔT ∇T)·∇v] dV  +  ∫ (h + 4 ε σ T³) ΔT v dS
 
+    Between factorisations the tangent changes mostly near its diagonal, as τ changes and as points melt and freeze. So
+    each stage uses the old tangent K₀ as S K₀ S, with the diagonal matrix S that gives it the present diagonal.
+
     Attributes:
         source: (points,) The power per volume q at the points of `rule`, in mW/mm³.
         form: The residual of the cells, in UFL.
@@ -117,6 +121,7 @@ class Conduction:
 
         self.system = LinearSystem(self._tangent, domain.scalars, symmetric=False, domain=domain)
         self.has_factors, self._factored_rate = False, 0.0
+        self._scale: Array | float | None = None  # S⁻¹, once this stage has needed it
         self.source = np.zeros(rule.size)  # mW/mm³
         # A steady state needs no heat capacity.
         capacities = [
@@ -167,17 +172,17 @@ class Conduction:
             guess: (nodes,) The first iterate, in °C, with the prescribed values at the held nodes.
             time: When the loads are read, in s.
             tolerance: The largest Newton correction that counts as converged, in K.
-            rate: 1 / τ, in 1/s. Old factors are kept while it stays within 0.7 to 1.4 times theirs.
+            rate: 1 / τ, in 1/s. Old factors are kept while it stays within a factor of two of theirs.
             start: (points,) H₀, in mJ/mm³. The steady state needs none.
 
         Returns:
             The nodal temperature in °C, or None if Newton's method did not converge.
         """
         self.pose(time, rate, start)
-        self._tolerance = tolerance
+        self._tolerance, self._scale = tolerance, None
         if self.bfgs:
             self.bfgs.clear()  # its pairs were for another length of step
-        if not 0.7 * self._factored_rate < rate < 1.4 * self._factored_rate:
+        if not self._factored_rate / _RATE_CHANGE < rate < _RATE_CHANGE * self._factored_rate:
             self.has_factors = False
         return newton.solve(self, guess, most_factorisations=15 if rate else 100)
 
@@ -203,9 +208,17 @@ class Conduction:
         if self.bfgs:
             self.bfgs.clear()
         self.has_factors, self._factored_rate = True, self._rate
+        self._factored_diagonal, self._scale = self._diagonal(), 1.0
+
+    def _diagonal(self) -> Array:
+        """Roughly that of the tangent at the last residual: ∫ (ρ c N_a² / τ + k |∇N_a|²) dV, and 1 at held nodes."""
+        diagonal = self.rule.diagonal(self._rate * self._coefficients[:, 1], self._coefficients[:, 2])
+        return np.where(self.system.held, 1, diagonal)
 
     def correction(self, residual: Array) -> Array:
-        return -self.system.solve(residual)
+        if self._scale is None:
+            self._scale = np.sqrt(self._factored_diagonal / self._diagonal())
+        return -self._scale * self.system.solve(self._scale * residual)
 
     def error(self, residual: Array, correction: Array) -> float:
         change, unbalanced = self.domain.maxima(np.array([np.abs(v).max(initial=0) for v in (correction, residual)]))
