@@ -70,7 +70,7 @@ class Recorder:
         probed = self.probes.nodal(temperature)
         if floor is not None:
             probed = np.maximum(probed, self.probes.least(floor))
-        self.thermal_cycles.append(np.r_[time, probed])
+        self.thermal_cycles.append(np.append(time, probed))
 
     def record(self, body: "Body", state: State | None, loading: Loading | None) -> tuple[StepRecord, LocalFields]:
         """The results at the probes and cuts, and this rank's part of the fields. See `Body.record`."""

@@ -9,6 +9,8 @@ from numba import njit
 from weldfem.materials.table import Table
 from weldfem.records import Array, Indices
 
+_ONE = np.uint64(1)
+
 
 class Lookup:
     """Piecewise linear properties of several materials, packed for compiled code.
@@ -46,10 +48,11 @@ def _areas(table: Table, rows: Array) -> Array:
 
 
 @njit(cache=True, inline="always")
-def _row(firsts: Indices, knots: Array, material: int, at: float) -> int:
-    row = firsts[material]
-    while row + 1 < firsts[material + 1] and knots[row + 1] < at:
-        row += 1
+def _row(firsts: Indices, knots: Array, material: int, at: float) -> np.uint64:
+    # Unsigned indices spare the test for negative ones.
+    row, last = np.uint64(firsts[material]), np.uint64(firsts[material + 1] - 1)
+    while row < last and knots[row + _ONE] < at:
+        row += _ONE
     return row
 
 
@@ -63,22 +66,32 @@ def _values(firsts: Indices, knots: Array, rows: Array, material: Indices, at: A
     return values
 
 
-@njit(cache=True)
-def heat_terms(firsts: Indices, knots: Array, rows: Array, material: Indices, at: Array, terms: Array) -> None:
-    """The properties that heat conduction needs, at every point.
+@njit(cache=True, inline="always")
+def heat_terms(
+    firsts: Indices, knots: Array, rows: Array, material: int, at: float
+) -> tuple[float, float, float, float]:
+    """The properties that heat conduction needs, at one point.
 
     Args:
         firsts, knots, rows: The `arrays` of a `Lookup` of the heat capacity per volume and the conductivity.
-        material: (points,) The index of each point's material. A negative one means no metal, and gets zeros.
-        at: (points,) The temperature, in °C.
-        terms: (points, 4) Receives H = ∫ ρ c dT in mJ/mm³, ρ c in mJ/(mm³ K), k in mW/(mm K), and dk/dT.
+        material: The index of the point's material.
+        at: Its temperature, in °C.
+
+    Returns:
+        H = ∫ ρ c dT in mJ/mm³, ρ c in mJ/(mm³ K), k in mW/(mm K), and dk/dT.
     """
+    row = _row(firsts, knots, material, at)
+    beyond = at - knots[row]
+    capacity = rows[row, 0, 0] + rows[row, 0, 1] * beyond
+    enthalpy = rows[row, 0, 2] + beyond * (rows[row, 0, 0] + capacity) / 2
+    return enthalpy, capacity, rows[row, 1, 0] + rows[row, 1, 1] * beyond, rows[row, 1, 1]
+
+
+@njit(cache=True)
+def enthalpies(firsts: Indices, knots: Array, rows: Array, material: Indices, at: Array) -> Array:
+    """The H of `heat_terms` at many points. A negative `material` means no metal, and gets zero."""
+    values = np.zeros(len(at))
     for i in range(len(at)):
-        if material[i] < 0:
-            terms[i, 0] = terms[i, 1] = terms[i, 2] = terms[i, 3] = 0.0
-            continue
-        row = _row(firsts, knots, material[i], at[i])
-        beyond = at[i] - knots[row]
-        capacity = rows[row, 0, 0] + rows[row, 0, 1] * beyond
-        terms[i, 0], terms[i, 1] = rows[row, 0, 2] + beyond * (rows[row, 0, 0] + capacity) / 2, capacity
-        terms[i, 2], terms[i, 3] = rows[row, 1, 0] + rows[row, 1, 1] * beyond, rows[row, 1, 1]
+        if material[i] >= 0:
+            values[i] = heat_terms(firsts, knots, rows, material[i], at[i])[0]
+    return values

@@ -26,7 +26,7 @@ from weldfem.fem.domain import Domain
 from weldfem.fem.heat.residual import CellIntegral, FaceIntegral
 from weldfem.fem.linear_algebra.system import LinearSystem
 from weldfem.fem.quadrature import Quadrature
-from weldfem.materials.lookup import Lookup, heat_terms
+from weldfem.materials.lookup import Lookup, enthalpies
 from weldfem.materials.table import Table
 from weldfem.records import Array, Mask
 
@@ -142,7 +142,8 @@ class Conduction:
         """
         domain = self.domain
         self._material = self.rule.spread(np.where(born, domain.material, -1))
-        self._integral = CellIntegral(self.rule, born)
+        self._integral = CellIntegral(self.rule, born, self._tables)
+        self._coefficients[:] = 0
         self.surfaces = [
             Surface(domain, self._temperature, load, domain.open_faces(load.on, born, load.excluding)) for load in loads
         ]
@@ -155,13 +156,11 @@ class Conduction:
 
     def enthalpy(self, temperature: Array) -> Array:
         """H at each point, in mJ/mm³, for a nodal `temperature`. It is zero where there is no metal yet."""
-        terms = np.empty((self.rule.size, 4))
-        heat_terms(*self._tables.arrays, self._material, self.rule.interpolate(temperature), terms)
-        return terms[:, 0].copy()
+        return enthalpies(*self._tables.arrays, self._material, self.rule.interpolate(temperature))
 
     def pose(self, time: float, rate: float, start: Any) -> None:
         """Set the instant whose equations `residual` and `factorise` give. The arguments are those of `solve`."""
-        self._rate, self._given = rate, self.source + rate * start if rate else self.source
+        self._rate, self._given = float(rate), self.source + rate * start if rate else self.source
         for surface in self.surfaces:
             surface.move_to(time)
 
@@ -192,11 +191,9 @@ class Conduction:
         It also sets `lost`, the power that leaves by this rank's faces, and `supplied`, the reaction at each held node.
         """
         self._temperature.x.array[:] = unknowns
-        heat_terms(*self._tables.arrays, self._material, self.rule.interpolate(unknowns), self._coefficients)
-        self._coefficients[:, 0] = self._rate * self._coefficients[:, 0] - self._given
         balance = np.zeros(len(unknowns))
         self.lost = sum(surface.add_loss(balance, unknowns) for surface in self.surfaces)
-        self._integral.add(balance, unknowns, self._coefficients)
+        self._integral.add(balance, unknowns, self._rate, self._given, self._coefficients)
         balance = self.domain.summed(balance)
         self.supplied = np.where(self.system.held, balance, 0)
         return balance - self.supplied

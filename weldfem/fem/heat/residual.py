@@ -13,6 +13,7 @@ from weldfem.case.units import ABSOLUTE_ZERO
 from weldfem.fem.domain import Domain
 from weldfem.fem.linear_algebra.block_kernels import compiled
 from weldfem.fem.quadrature import Quadrature
+from weldfem.materials.lookup import Lookup, heat_terms
 from weldfem.records import Array, Indices, Mask
 
 type _Vector = tuple[float, float, float]
@@ -21,16 +22,28 @@ _BATCH = 16  # cells, whose values at the points fit in the processor's nearest 
 
 
 class CellIntegral:
-    """∫ (s v + k ∇T·∇v) dV for every test function v, by `rule`, over the masked `cells`."""
+    """∫ [(H / τ − g) v + k ∇T·∇v] dV for every test function v, by `rule`, over the masked `cells`.
 
-    def __init__(self, rule: Quadrature, cells: Mask) -> None:
+    The `tables` are those of each metal's heat capacity per volume and conductivity.
+    """
+
+    def __init__(self, rule: Quadrature, cells: Mask, tables: Lookup) -> None:
         domain = rule.domain
         shape = np.ascontiguousarray(domain.cell.shape_functions(rule.reference))
         self._mesh = shape, np.flatnonzero(cells), domain.cell_nodes, domain.points, rule.volumes
+        self._metals = domain.material, tables.arrays
 
-    def add(self, balance: Array, temperature: Array, terms: Array) -> None:
-        """Add it to the nodal `balance`. The (points, 4) `terms` have s in their first column and k in their third."""
-        _add_cells(*self._mesh, temperature, terms, balance)
+    def add(self, balance: Array, temperature: Array, rate: float, given: Array, terms: Array) -> None:
+        """Add it to the nodal `balance`.
+
+        Args:
+            balance: (nodes,) In mW.
+            temperature: (nodes,) In °C.
+            rate: 1 / τ, in 1/s.
+            given: (points,) g, in mW/mm³.
+            terms: (points, 4) Receives the coefficients of the forms in these cells: H / τ − g, ρ c, k and dk/dT.
+        """
+        _add_cells(*self._mesh, *self._metals, temperature, rate, given, terms, balance)
 
 
 class FaceIntegral:
@@ -94,12 +107,16 @@ def _add_cells(
     cell_nodes: Indices,
     points: Array,
     volumes: Array,
+    material: Indices,
+    tables: tuple[Indices, Array, Array],
     temperature: Array,
+    rate: float,
+    given: Array,
     terms: Array,
     balance: Array,
 ) -> None:
     """`shape` is (value and derivatives, points, nodes). In every work array, the cells of a batch come last."""
-    kinds, per_cell, count = shape.shape
+    (kinds, per_cell, count), (firsts, knots, rows) = shape.shape, tables
     table = shape.reshape(kinds * per_cell, count)
     nodal = np.zeros((count, kinds, _BATCH))  # the temperature, and then the coordinates
     fields = np.empty((kinds, per_cell, kinds, _BATCH))  # their values and derivatives at the points
@@ -115,10 +132,15 @@ def _add_cells(
                 nodal[n, 0, c] = temperature[node]
                 for axis in range(kinds - 1):
                     nodal[n, 1 + axis, c] = points[node, axis]
-            for q in range(per_cell):
-                point = cell * np.uint64(per_cell) + np.uint64(q)
-                weights[0, q, c], conductance[q, c] = terms[point, 0] * volumes[point], terms[point, 2] * volumes[point]
         np.dot(table, nodal.reshape(count, -1), fields.reshape(len(table), -1))
+        for c in range(len(batch)):
+            metal = material[batch[c]]
+            for q in range(per_cell):
+                i = np.uint64(batch[c] * per_cell + q)
+                enthalpy, capacity, conductivity, slope = heat_terms(firsts, knots, rows, metal, fields[0, q, 0, c])
+                storing = rate * enthalpy - given[i]
+                terms[i, 0], terms[i, 1], terms[i, 2], terms[i, 3] = storing, capacity, conductivity, slope
+                weights[0, q, c], conductance[q, c] = storing * volumes[i], conductivity * volumes[i]
         if kinds == 3:
             _plane_flows(fields, conductance, weights)
         else:

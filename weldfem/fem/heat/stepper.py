@@ -118,7 +118,7 @@ class Heat:
         return self.domain.largest(self.temperature[self.active])
 
     def _range(self) -> tuple[float, float]:
-        values = np.r_[self.temperature[self.active], self._drivers]
+        values = np.concatenate([self.temperature[self.active], self._drivers])
         return self.domain.smallest(values), self.domain.largest(values)
 
     def _span(self) -> float:
