@@ -31,7 +31,8 @@ from weldfem.materials.table import Table
 from weldfem.records import Array, Mask
 
 _PER_SQUARE_METRE = 1e-3  # from W/m² to mW/mm²
-_RATE_CHANGE = 2.0  # the factor by which 1 / τ may change before the old factors are given up
+# The factor by which the tangent's diagonal must have changed somewhere. Below it, scaling spoils more than it mends.
+_WORTH_SCALING = 1.5
 
 
 class Surface:
@@ -96,8 +97,8 @@ class Conduction:
 
         ∫ [ρ c ΔT / τ v + (k ∇ΔT + dk/dT ΔT ∇T)·∇v] dV  +  ∫ (h + 4 ε σ T³) ΔT v dS
 
-    Between factorisations the tangent changes mostly near its diagonal, as τ changes and as points melt and freeze. So
-    each stage uses the old tangent K₀ as S K₀ S, with the diagonal matrix S that gives it the present diagonal.
+    Between factorisations the tangent changes most near its diagonal, where points melt or freeze. A stage that finds
+    such a change uses the old tangent K₀ as S K₀ S, with the diagonal matrix S that gives it the present diagonal.
 
     Attributes:
         source: (points,) The power per volume q at the points of `rule`, in mW/mm³.
@@ -171,7 +172,7 @@ class Conduction:
             guess: (nodes,) The first iterate, in °C, with the prescribed values at the held nodes.
             time: When the loads are read, in s.
             tolerance: The largest Newton correction that counts as converged, in K.
-            rate: 1 / τ, in 1/s. Old factors are kept while it stays within a factor of two of theirs.
+            rate: 1 / τ, in 1/s. Old factors are kept while it stays within 0.7 to 1.4 times theirs.
             start: (points,) H₀, in mJ/mm³. The steady state needs none.
 
         Returns:
@@ -181,7 +182,7 @@ class Conduction:
         self._tolerance, self._scale = tolerance, None
         if self.bfgs:
             self.bfgs.clear()  # its pairs were for another length of step
-        if not self._factored_rate / _RATE_CHANGE < rate < _RATE_CHANGE * self._factored_rate:
+        if not 0.7 * self._factored_rate < rate < 1.4 * self._factored_rate:
             self.has_factors = False
         return newton.solve(self, guess, most_factorisations=15 if rate else 100)
 
@@ -214,7 +215,9 @@ class Conduction:
 
     def correction(self, residual: Array) -> Array:
         if self._scale is None:
-            self._scale = np.sqrt(self._factored_diagonal / self._diagonal())
+            ratio = self._factored_diagonal / self._diagonal()
+            is_far = self.domain.anywhere((ratio > _WORTH_SCALING) | (ratio < 1 / _WORTH_SCALING))
+            self._scale = np.sqrt(ratio) if is_far else 1.0
         return -self._scale * self.system.solve(self._scale * residual)
 
     def error(self, residual: Array, correction: Array) -> float:
