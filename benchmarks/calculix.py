@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 from measure import BIN, ROOT, measured
 
 sys.path.append(str(ROOT / "tests"))
-from calculix_results import read_results
+from runs.calculix_results import read_results
 
 TARGETS = {"girth-remelt": 10, "plate-solid": 6}
 CORES = 2
