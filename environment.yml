@@ -10,6 +10,7 @@ dependencies:
   - mpich
   - python-gmsh=4.15
   - matplotlib-base>=3.9
+  - llvmlite>=0.44
   - numba>=0.61
   - scipy>=1.13
   - pip
