@@ -35,6 +35,19 @@ def no_colder(section: Section, temperature: float | None) -> Section:
     )
 
 
+def _rings(sections: list[Section]) -> Iterator[tuple[Section, float, float]]:
+    """Those that run across an axisymmetric pipe, each with its inner and its outer radius."""
+    for section in sections:
+        if section.line.radius is not None and piping.is_across_the_pipe(section.line):
+            inner, outer = np.sort(section.line.points[[0, -1], 0])
+            yield section, inner, outer
+
+
+def _peaks(step: Step, kind: type[Pressure | Force | Traction]) -> list[float]:
+    """The greatest magnitude of each of the step's loads of this kind."""
+    return [np.abs(Table(load.value).values).max() for load in step.stated_loads if isinstance(load, kind)]
+
+
 class Judge:
     def __init__(self, assessment: PrimaryStress, strengths: dict[str, Strengths]) -> None:
         self.assessment, self.strengths = assessment, strengths
@@ -132,12 +145,10 @@ class Judge:
 
     def end_thrust(self, sections: list[Section], step: Step) -> Iterator[Check]:
         """A pipe's stated axial force is often that of the piping alone, without the pressure's pull."""
-        loads, peak = step.stated_loads, lambda load: np.abs(Table(load.value).values).max()
-        pressures, forces = ([peak(one) for one in loads if isinstance(one, kind)] for kind in (Pressure, Force))
-        if len(pressures) != 1 or not forces or any(isinstance(load, Traction) for load in loads):
+        pressures, forces = _peaks(step, Pressure), _peaks(step, Force)
+        if len(pressures) != 1 or not forces or _peaks(step, Traction):
             return
-        for section in (one for one in sections if one.line.radius is not None and piping.is_across_the_pipe(one.line)):
-            inner, outer = np.sort(section.line.points[[0, -1], 0])
+        for section, inner, outer in _rings(sections):
             thrust = pressures[0] * np.pi * inner**2
             if any(np.isclose(force, thrust, rtol=0.1) for force in forces):
                 continue
@@ -153,13 +164,9 @@ class Judge:
 
     def held_radially(self, sections: list[Section], step: Step, solution: Solution) -> Iterator[Check]:
         """A radial support relieves the wall near it of the pressure, which the rest of a pipe must carry."""
-        loads = step.stated_loads
-        pressure = max(
-            (np.abs(Table(load.value).values).max() for load in loads if isinstance(load, Pressure)), default=0
-        )
+        pressure = max(_peaks(step, Pressure), default=0)
         reactions = solution.steps[step.name].results["reactions"]
-        for section in (one for one in sections if one.line.radius is not None and piping.is_across_the_pipe(one.line)):
-            inner, outer = np.sort(section.line.points[[0, -1], 0])
+        for section, inner, outer in _rings(sections):
             on_a_ring = 2 * np.pi * inner * (outer - inner) * pressure  # that is as long as the wall is thick
             supports = [name for name, force in reactions.items() if abs(force["x"]) > 0.1 * on_a_ring > 0]
             found, plain = self.findings(section)[0], pressure * (inner + outer) / 2 / (outer - inner)
